@@ -13,13 +13,13 @@ import pandas as pd
 from obspy.taup import TauPyModel
 from obspy.taup.seismic_phase import SeismicPhase
 
-from hypocentre.formats import read_model
+from hypocentre.formats.read import read_model
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.phases import NAMES
 from hypocentre.traveltime.model import travel_times
-from hypocentre.traveltime.spherical_models import BUILT_IN
-from hypocentre.traveltime.spherical_nodes import whole_earth
-from hypocentre.traveltime.spherical_rays import RayModel
+from hypocentre.traveltime.spherical.models import BUILT_IN
+from hypocentre.traveltime.spherical.nodes import whole_earth
+from hypocentre.traveltime.spherical.rays import RayModel
 
 ROOT = Path(__file__).resolve().parents[1]
 POINTS_PER_DEPTH = 10

@@ -13,7 +13,8 @@ from processes import in_turn, measure
 from scores import DATA, accuracy, print_table
 
 import hypocentre as hc
-from hypocentre.formats.output import TableWriter, atomic_file
+from hypocentre.formats.saving.atomic import atomic_file
+from hypocentre.formats.saving.table_writer import TableWriter
 from hypocentre.location.chunks import worker_count
 
 HERE = Path(__file__).resolve().parent

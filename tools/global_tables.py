@@ -8,10 +8,10 @@ from pathlib import Path
 
 import obspy.taup
 
-from hypocentre.formats import read_model
-from hypocentre.traveltime.spherical_build import build_tables
-from hypocentre.traveltime.spherical_models import BUILT_IN, DATA, write_tables
-from hypocentre.traveltime.spherical_nodes import whole_earth
+from hypocentre.formats.read import read_model
+from hypocentre.traveltime.spherical.build import build_tables
+from hypocentre.traveltime.spherical.models import BUILT_IN, DATA, write_tables
+from hypocentre.traveltime.spherical.nodes import whole_earth
 
 OBSPY_MODELS = Path(obspy.taup.__file__).parent / "data"
 

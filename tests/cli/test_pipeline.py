@@ -12,7 +12,7 @@ import pytest
 import trials
 
 import hypocentre as hc
-from hypocentre.formats.output import write_table
+from hypocentre.formats.saving.table_writer import write_table
 
 PIPES = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from hypocentre.cli import inputs, options, runtime
+from hypocentre.cli.shared import inputs, options, runtime
 from hypocentre.errors import warn
 
 PICKS = "event,station,phase,time\n1,Å,P,2020-01-01T00:00:01.500Z\n2,B,S,2020-01-01T00:09:01.000Z\n"
@@ -105,7 +105,7 @@ def test_a_closed_pipe_ends_quietly():
 
 def test_ending_while_a_thread_waits_for_standard_input():
     script = (
-        "import threading, time; from hypocentre.formats import read_picks\n"
+        "import threading, time; from hypocentre import read_picks\n"
         "threading.Thread(target=read_picks, args='-', daemon=True).start(); time.sleep(0.2)"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE) as process:

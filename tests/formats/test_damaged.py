@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hypocentre.errors import InputError
-from hypocentre.formats import read_model, read_picks, read_stations
+from hypocentre.formats.read import read_model, read_picks, read_stations
 
 pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
 

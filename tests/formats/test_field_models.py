@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
-from hypocentre.formats import read_model, read_picks, read_stations
+from hypocentre.formats.read import read_model, read_picks, read_stations
 
 
 def file(*lines):

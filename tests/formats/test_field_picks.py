@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
-from hypocentre.formats import iter_picks, limits, read_picks
+from hypocentre.formats.read import iter_picks, read_picks
+from hypocentre.formats.sources import limits
 
 
 def read(*lines, **options):
@@ -273,7 +274,7 @@ def test_an_endless_event_is_refused(monkeypatch):
 
 
 def test_a_long_file_comes_in_parts_of_whole_events(monkeypatch):
-    monkeypatch.setattr("hypocentre.formats.picklist._PART_PICKS", 4)
+    monkeypatch.setattr("hypocentre.formats.parsing.pick_lists._PART_PICKS", 4)
     text = f"{GOOD_CARD}\n" * 3 + "\n"
     chunks = list(iter_picks(io.BytesIO(text.encode() * 5), grouped=True, chunk_picks=4))
     assert len(chunks) > 1

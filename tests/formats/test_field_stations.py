@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
-from hypocentre.formats import read_stations
+from hypocentre.formats.read import read_stations
 from hypocentre.matching import match_stations
 from hypocentre.tables import as_picks
 

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from hypocentre import formats
 from hypocentre.errors import InputError
-from hypocentre.formats.output import write_table
+from hypocentre.formats import read
+from hypocentre.formats.saving.table_writer import write_table
 from hypocentre.tables import utc_times
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::hypocentre.errors.HypocentreWarning")
@@ -59,7 +59,7 @@ def test_picks_survive_writing_and_reading(form, rows):
     picks = pd.DataFrame(rows, columns=["event", "station", "phase", "time", "uncertainty_s"])
     picks = picks.assign(time=utc_times(picks["time"])).astype({"uncertainty_s": float})
     write_table(picks, stream := io.BytesIO(), form, exact=True)
-    again = formats.read_picks(io.BytesIO(stream.getvalue()), whole_minutes=True)
+    again = read.read_picks(io.BytesIO(stream.getvalue()), whole_minutes=True)
     pd.testing.assert_frame_equal(again.reset_index(drop=True), picks, check_exact=True)
 
 
@@ -67,14 +67,14 @@ def read_damaged(data, changes, skip_bad_rows):
     for place, n_lost, added in changes:
         start = int(place * len(data))
         data = data[:start] + added + data[start + n_lost :]
-    for read in (
-        formats.read_picks,
-        formats.read_stations,
-        formats.read_model,
-        formats.read_origins,
+    for reader in (
+        read.read_picks,
+        read.read_stations,
+        read.read_model,
+        read.read_origins,
     ):
         with contextlib.suppress(InputError):
-            assert len(read(io.BytesIO(data), skip_bad_rows=skip_bad_rows)) > 0
+            assert len(reader(io.BytesIO(data), skip_bad_rows=skip_bad_rows)) > 0
 
 
 @settings(SEEDED, max_examples=4 * EXAMPLES)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from hypocentre.errors import InputError
-from hypocentre.formats import read_model, read_picks, read_stations
+from hypocentre.formats.read import read_model, read_picks, read_stations
 
 pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
 

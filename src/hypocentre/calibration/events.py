@@ -8,10 +8,14 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.geodesy import Floats
-from hypocentre.jit import Records
-from hypocentre.location import records
+from hypocentre.jit import Rows
 from hypocentre.location.batch import Integers, Job, make_batch, sensor_heights_m, solve_batch
 from hypocentre.location.chunks import in_order
+from hypocentre.location.solver import records
+from hypocentre.location.solver.records import (
+    Fit,
+    Origin,
+)
 from hypocentre.phases import LG, NAMES, arriving_wave
 from hypocentre.selection import Mask
 from hypocentre.traveltime.model import Model
@@ -31,7 +35,7 @@ class Located:
     `residual_s`, `trust` (the locator's weight, 0 to 1) and `slopes` (by east, north, time, depth).
     """
 
-    fits: Records
+    fits: Rows[Fit]
     depth_km: Floats
     timed: Mask
     residual_s: Floats
@@ -80,15 +84,15 @@ class Events:
             for a, b in pairwise(edges)
         )
         solved = list(in_order((partial(solve_batch, part, job) for part in parts), self._workers))
-        origins = np.concatenate([part.origins for part in solved])
-        return self._located(origins, np.concatenate([part.fits for part in solved]))
+        origins = Origin.joined([part.origins for part in solved])
+        return self._located(origins, Fit.joined([part.fits for part in solved]))
 
-    def _located(self, origins: Records, fits: Records) -> Located:
+    def _located(self, origins: Rows[Origin], fits: Rows[Fit]) -> Located:
         picks = self._batch.picks
         timed = (origins["status"] == records.LOCATED)[self.event] & (picks["fate"] == records.USED)
         timed &= (fits["fate"] < records.EXCLUDED) & np.isfinite(fits["residual_s"])
         azimuth, along_s_km = np.radians(fits["azimuth_deg"]), fits["along_s_km"]
-        free_depth = (origins["flags"] & _DEPTH_HELD == 0)[self.event]
+        free_depth = (origins["flag_bits"] & _DEPTH_HELD == 0)[self.event]
         slopes = [
             -along_s_km * np.sin(azimuth),
             -along_s_km * np.cos(azimuth),
@@ -97,7 +101,7 @@ class Events:
         ]
         return Located(
             fits=fits,
-            depth_km=origins["focus"][self.event, 3],
+            depth_km=origins["focus"]["depth_km"][self.event],
             timed=timed,
             residual_s=np.where(timed, fits["residual_s"], 0.0),
             sigma_s=np.where(timed, fits["sigma_s"], 1.0),

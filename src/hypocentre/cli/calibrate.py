@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hypocentre.cli import inputs, options, runtime
+from hypocentre.cli.shared import inputs, options, runtime
 
 if TYPE_CHECKING:
     from hypocentre.calibration.result import Calibration
@@ -53,9 +53,9 @@ def command(output_format: str | None, output: str | None, **given: Any) -> None
       hypocentre calibrate picks.csv -m start.csv --terms-out terms.csv --model-out fitted.csv
       hypocentre locate picks.csv -m fitted.csv --station-terms terms.csv
     """
-    from hypocentre.report import calibration as report
     from hypocentre.report import figures
-    from hypocentre.report.console import make_console
+    from hypocentre.report.terminal import calibration as report
+    from hypocentre.report.terminal.console import make_console
 
     if given["plot"]:
         figures.figure_format(given["plot"])
@@ -81,7 +81,7 @@ def command(output_format: str | None, output: str | None, **given: Any) -> None
 
 def _calibrate(given: dict[str, Any]) -> Calibration:
     from hypocentre.calibration.calibrate import calibrate
-    from hypocentre.report.console import progress
+    from hypocentre.report.terminal.console import progress
 
     picks = inputs.load_picks()
     stations, model = inputs.load_stations(picks), inputs.load_model()

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli import inputs, options, runtime
+from hypocentre.cli.shared import inputs, options, runtime
 from hypocentre.errors import InputError, counted, listed, warn
+from hypocentre.formats.writers import PICK_WRITERS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 )
 @options.event_option
 @inputs.input_options
-@options.output_options("quakeml", "nlloc", text=False)
+@options.output_options(*PICK_WRITERS, text=False)
 def command(
     kind: str | None,
     event: tuple[str, ...],
@@ -47,7 +48,7 @@ def command(
     kind, table = _read(inputs.picks_sources(), kind)
     chosen = runtime.chosen_format(output_format, output, "csv")
     if kind == "picks":
-        from hypocentre.formats.writers import pick_writer
+        from hypocentre.formats.write import pick_writer
 
         picks = _passed_on(table, event)
         with runtime.open_output(output) as stream, pick_writer(stream, chosen) as write:
@@ -59,24 +60,24 @@ def command(
 
 
 def _read(sources: tuple[str, ...], kind: str | None) -> tuple[str, pd.DataFrame]:
-    from hypocentre import formats
+    from hypocentre.formats import read
 
     reading = inputs.reading_options(main_input=True)
     if kind is None and Path(sources[0]).is_dir():
         kind = "stations"
     if kind is None:
-        kind, table = formats.read_main_table(sources[0], **reading)
+        kind, table = read.read_main_table(sources[0], **reading)
         if len(sources) == 1:
             return kind, table
         if sources[0] == "-":
             raise InputError("give --as to convert standard input together with files")
     if kind in ("picks", "stations"):
-        read_all = formats.read_picks if kind == "picks" else formats.read_stations
+        read_all = read.read_picks if kind == "picks" else read.read_stations
         return kind, read_all(sources, **reading)
     if len(sources) > 1:
         raise InputError("only picks and stations can be joined; convert one file at a time")
-    read = formats.read_model if kind == "model" else formats.read_origins
-    return kind, read(sources[0], **reading)
+    read_one = read.read_model if kind == "model" else read.read_origins
+    return kind, read_one(sources[0], **reading)
 
 
 def _passed_on(picks: pd.DataFrame, events: tuple[str, ...]) -> pd.DataFrame:

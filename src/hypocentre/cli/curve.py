@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hypocentre.cli import classical, inputs, options, runtime
-from hypocentre.cli.options import NUMBER, Numbers
+from hypocentre.cli.shared import classical, inputs, options, runtime
+from hypocentre.cli.shared.options import NUMBER, Numbers
 
 if TYPE_CHECKING:
-    from hypocentre.classical.curves import FittedCurves, Subset
+    from hypocentre.classical.curves.fit import FittedCurves, Subset
 
 
 @runtime.command("curve")
@@ -65,8 +65,8 @@ def command(
       hypocentre curve picks.csv --origin origins.csv --degree 3 --model-out curves.csv
     """
     from hypocentre.report import figures
-    from hypocentre.report.console import make_console
-    from hypocentre.report.curves import print_curves
+    from hypocentre.report.terminal.console import make_console
+    from hypocentre.report.terminal.curves import print_curves
 
     if plot:
         figures.figure_format(plot)
@@ -103,7 +103,7 @@ def _fit(
     max_residual: float | None,
     **_: object,
 ) -> tuple[FittedCurves, list[tuple[str, str]]]:
-    from hypocentre.classical.curves import fit_curves
+    from hypocentre.classical.curves.fit import fit_curves
     from hypocentre.geodesy import KM_PER_DEG
 
     if crossover is not None and crossover_deg is not None:

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hypocentre.cli import classical, inputs, options, runtime
-from hypocentre.cli.classical import ERRORS, error_option, given
-from hypocentre.cli.options import NUMBER, Numbers
+from hypocentre.cli.shared import classical, inputs, options, runtime
+from hypocentre.cli.shared.classical import ERRORS, error_option, given
+from hypocentre.cli.shared.options import NUMBER, Numbers
 from hypocentre.errors import warn
 
 if TYPE_CHECKING:
-    from hypocentre.classical.depths import Depths
+    from hypocentre.classical.depth.depths import Depths
 
 _CRUST = ("gradient", "layer_km")
 _READING = ("angle_deg", "amplitudes", "vs_km_s")
@@ -82,9 +82,9 @@ def command(**values: Any) -> None:
         return
     import pandas as pd
 
-    from hypocentre.classical.depths import side_by_side
-    from hypocentre.report.depths import print_depths
+    from hypocentre.classical.depth.depths import side_by_side
     from hypocentre.report.figures import figure_format
+    from hypocentre.report.terminal.depths import print_depths
 
     if values["plot"] is not None:
         figure_format(values["plot"])
@@ -132,8 +132,8 @@ def _check_usage(values: dict[str, Any]) -> None:
 
 
 def _from_times(values: dict[str, Any]) -> tuple[list[Depths], list[tuple[str, str]]]:
-    from hypocentre.classical.caloi import caloi_depth, caloi_pair_depth
-    from hypocentre.classical.inglada import inglada_depth
+    from hypocentre.classical.depth.caloi import caloi_depth, caloi_pair_depth
+    from hypocentre.classical.depth.inglada import inglada_depth
 
     settings = given("vp_km_s", *ERRORS)
     if pair := given(*_PAIR):
@@ -149,7 +149,7 @@ def _from_times(values: dict[str, Any]) -> tuple[list[Depths], list[tuple[str, s
 
 def _from_angle(others: list[Depths]) -> Depths:
     """The emergence depth, under the event id of the other methods."""
-    from hypocentre.classical.emergence import emergence_depth
+    from hypocentre.classical.depth.emergence import emergence_depth
 
     names = ("distance_km", "distance_error_km", "vp_km_s", "vp_error_km_s")
     result = emergence_depth(**given(*names, *_CRUST, *_READING, *_READING_ERRORS))
@@ -163,10 +163,10 @@ def _from_angle(others: list[Depths]) -> Depths:
 
 
 def _write_angles(values: dict[str, Any]) -> None:
-    from hypocentre.classical import emergence
-    from hypocentre.report.console import make_console
-    from hypocentre.report.depths import print_angles
-    from hypocentre.traveltime.published_curves import CENTRAL_ITALY_GRADIENT
+    from hypocentre.classical.depth import emergence
+    from hypocentre.report.terminal.console import make_console
+    from hypocentre.report.terminal.depths import print_angles
+    from hypocentre.traveltime.curves.published import CENTRAL_ITALY_GRADIENT
 
     crust = {"gradient": CENTRAL_ITALY_GRADIENT, "layer_km": emergence.LAYER_KM}
     crust |= given(*_CRUST)

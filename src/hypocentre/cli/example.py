@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 import hypocentre
-from hypocentre.cli import options, runtime
+from hypocentre.cli.shared import options, runtime
 from hypocentre.errors import InputError, listed, printable
 
 

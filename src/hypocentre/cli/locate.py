@@ -7,11 +7,10 @@ from typing import Any
 
 import click
 
-from hypocentre.cli import inputs, options, runtime
-from hypocentre.cli.options import NUMBER, Numbers, written_option
-from hypocentre.cli.process import read_ahead
-
-_FORMATS = ("quakeml", "geojson", "hypodd", "nlloc", "hypo71")
+from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.options import NUMBER, Numbers, written_option
+from hypocentre.cli.shared.process import read_ahead
+from hypocentre.formats.writers import WRITERS
 
 
 def _km(flag: str, name: str, help: str, **attributes: Any) -> options.Decorator[Any]:
@@ -77,7 +76,7 @@ def _km(flag: str, name: str, help: str, **attributes: Any) -> options.Decorator
 @click.option("--grouped", is_flag=True, help="Each event's picks are together: do not wait.")
 @click.option("--strict", is_flag=True, help="Exit 1 if any event fails or any pick is unusable.")
 @inputs.input_options
-@options.output_options(*_FORMATS)
+@options.output_options(*WRITERS)
 def command(**given: Any) -> None:
     """Locate earthquakes from arrival times, at any distance.
 
@@ -88,7 +87,7 @@ def command(**given: Any) -> None:
     """
     # A large file is read on one core while the other loads the solver.
     chunks = read_ahead(inputs.iter_picks(grouped=given["grouped"], keep_unassociated=True))
-    from hypocentre.cli.locating import Run
+    from hypocentre.cli.shared.locating import Run
 
     with ExitStack() as stack:
         solved = Run(given, chunks, stack).finish()

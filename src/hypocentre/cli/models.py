@@ -2,7 +2,7 @@
 
 from typing import Any, TextIO
 
-from hypocentre.cli import options, runtime
+from hypocentre.cli.shared import options, runtime
 
 
 @runtime.command("models")
@@ -20,8 +20,8 @@ def command(output_format: str | None, output: str | None, **_: Any) -> None:
     models = built_in_models()
 
     def report(stream: TextIO) -> None:
-        from hypocentre.report.console import make_console
-        from hypocentre.report.models import print_models
+        from hypocentre.report.terminal.console import make_console
+        from hypocentre.report.terminal.models import print_models
 
         print_models(make_console(stream), models)
 

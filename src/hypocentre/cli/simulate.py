@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from hypocentre.cli import inputs, options, runtime
-from hypocentre.cli.options import NUMBER, Numbers
+from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.options import NUMBER, Numbers
 
 
 def _fraction(flag: str, help: str) -> options.Decorator[Any]:
@@ -40,7 +40,7 @@ def command(**given: Any) -> None:
     Example:
       hypocentre simulate -s stations.csv --vp 6 --outliers 0.1 --truth truth.csv -o picks.csv
     """
-    from hypocentre.location.simulate import simulate
+    from hypocentre.simulation.simulate import simulate
 
     stations, noise_s, picks = inputs.load_stations(None), given["noise"], given["picks"]
     assert stations is not None

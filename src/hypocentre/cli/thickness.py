@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from hypocentre.cli import classical, inputs, options, runtime
-from hypocentre.cli.options import NUMBER
+from hypocentre.cli.shared import classical, inputs, options, runtime
+from hypocentre.cli.shared.options import NUMBER
 
 
 @runtime.command("thickness")
@@ -45,8 +45,8 @@ def command(**_: Any) -> None:
       hypocentre thickness gran-sasso-1950/picks.csv \\
           --vp 5.46 --v-refractor 6.38 --depth 5
     """
-    from hypocentre.classical.thickness import layer_thickness
-    from hypocentre.report.thickness import print_thicknesses
+    from hypocentre.classical.depth.thickness import layer_thickness
+    from hypocentre.report.terminal.thickness import print_thicknesses
 
     placed, sources = classical.load_placed_picks()
     errors = (*classical.ERRORS, "v_refractor_error_km_s", "depth_error_km")

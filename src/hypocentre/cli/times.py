@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from hypocentre.cli import inputs, options, runtime
-from hypocentre.cli.options import NUMBER, Numbers
+from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.options import NUMBER, Numbers
 from hypocentre.errors import listed, warn
 
 _DEFAULT_DISTANCES_KM = (0, 5, 10, 20, 50, 100, 150, 200, 300)
@@ -58,8 +58,8 @@ def command(
         warn(f"{model.name} has no {phase} at {places} km: out of its range at this depth")
 
     def report(stream: Any) -> None:
-        from hypocentre.report.console import make_console
-        from hypocentre.report.times import print_times
+        from hypocentre.report.terminal.console import make_console
+        from hypocentre.report.terminal.times import print_times
 
         print_times(make_console(stream), model.name, times)
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hypocentre.cli import options, runtime
-from hypocentre.cli.options import INPUT_FILE, NUMBER, Numbers
+from hypocentre.cli.shared import options, runtime
+from hypocentre.cli.shared.options import INPUT_FILE, NUMBER, Numbers
 from hypocentre.errors import InputError, listed, printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from hypocentre.classical.herglotz import Inversion
-    from hypocentre.classical.turning import Turning
-    from hypocentre.classical.velocity_laws import Law
+    from hypocentre.classical.curves.herglotz import Inversion
+    from hypocentre.classical.curves.turning import Turning
+    from hypocentre.classical.curves.velocity_laws import Law
 
 _ALONG_THE_CURVE = ("distance", "distance_deg", "branch", "model_out")
 # The options that each option rules out.
@@ -78,10 +78,10 @@ def command(output_format: str | None, output: str | None, plot: str | None, **g
       hypocentre turning -m sicily-1959 --invert
     """
     _check_usage(given)
-    from hypocentre.classical.herglotz import Inversion, NotInvertibleError
+    from hypocentre.classical.curves.herglotz import Inversion, NotInvertibleError
     from hypocentre.report import figures
-    from hypocentre.report.console import make_console
-    from hypocentre.report.turning import print_turning
+    from hypocentre.report.terminal.console import make_console
+    from hypocentre.report.terminal.turning import print_turning
 
     if plot:
         figures.figure_format(plot)
@@ -118,9 +118,9 @@ def _check_usage(given: dict[str, Any]) -> None:
 
 
 def _solve(**given: Any) -> Turning | Inversion:
-    from hypocentre.classical.herglotz import herglotz_wiechert
-    from hypocentre.classical.rays import Crust
-    from hypocentre.classical.turning import turning_depth, turning_points
+    from hypocentre.classical.curves.herglotz import herglotz_wiechert
+    from hypocentre.classical.curves.rays import Crust
+    from hypocentre.classical.curves.turning import turning_depth, turning_points
     from hypocentre.geodesy import KM_PER_DEG
 
     crust = Crust(
@@ -147,8 +147,8 @@ def _solve(**given: Any) -> Turning | Inversion:
 def _law(
     name: str | None, constants: tuple[float, float] | None, velocities: str | None, top_km: float
 ) -> Law:
-    from hypocentre.classical.velocity_laws import LinearLaw, PowerLaw
-    from hypocentre.formats import read_model
+    from hypocentre.classical.curves.velocity_laws import LinearLaw, PowerLaw
+    from hypocentre.formats.read import read_model
 
     if velocities is not None:
         table = read_model(velocities)
@@ -161,8 +161,8 @@ def _law(
 
 
 def _curve_model(model: str) -> str | pd.DataFrame:
-    from hypocentre.formats import read_model
-    from hypocentre.traveltime.curve_models import BUILT_IN
+    from hypocentre.formats.read import read_model
+    from hypocentre.traveltime.curves.models import BUILT_IN
 
     if model != "-" and not Path(model).exists():
         if model.lower() in BUILT_IN:

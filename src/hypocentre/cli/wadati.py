@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from hypocentre.cli import classical, inputs, options, runtime
+from hypocentre.cli.shared import classical, inputs, options, runtime
 
 
 @runtime.command("wadati")
@@ -33,9 +33,9 @@ def command(plot: str | None, **_: Any) -> None:
       hypocentre example calabria-1947
       wadati calabria-1947/picks.csv --phases Pn,Sn --plot wadati.png
     """
-    from hypocentre.classical.wadati import wadati
+    from hypocentre.classical.origin_time.wadati import wadati
     from hypocentre.report.figures import figure_format, save_figure
-    from hypocentre.report.wadati import print_wadati
+    from hypocentre.report.terminal.wadati import print_wadati
 
     if plot is not None:
         figure_format(plot)

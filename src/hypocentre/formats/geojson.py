@@ -5,8 +5,8 @@ import json
 
 import pandas as pd
 
-from hypocentre.formats.output import write_table
-from hypocentre.formats.solutions import Writer
+from hypocentre.formats.saving.event_writer import Writer
+from hypocentre.formats.saving.table_writer import write_table
 
 
 class GeoJSONWriter(Writer):

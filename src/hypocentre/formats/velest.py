@@ -7,7 +7,7 @@ from itertools import islice
 import pandas as pd
 
 from hypocentre.errors import InputError
-from hypocentre.formats.fields import (
+from hypocentre.formats.parsing.fields import (
     NUMBER,
     after,
     columns,
@@ -18,11 +18,11 @@ from hypocentre.formats.fields import (
     signed,
     words,
 )
-from hypocentre.formats.layers import Layer, layer_table
-from hypocentre.formats.picklist import Event, Pick, graded, pick_tables
-from hypocentre.formats.registry import Kind
-from hypocentre.formats.sites import Site, site_table, station_code, warn_of_delays
-from hypocentre.formats.source import Source
+from hypocentre.formats.parsing.layer_lists import Layer, layer_table
+from hypocentre.formats.parsing.pick_lists import Event, Pick, graded, pick_tables
+from hypocentre.formats.parsing.station_lists import Site, site_table, station_code, warn_of_delays
+from hypocentre.formats.readers import Kind
+from hypocentre.formats.sources.source import Source
 
 _HEADER = re.compile(
     r"((?:\d\d)?[ \d]\d[ \d]\d[ \d]\d) ([ \d]{3}\d) ?( *-?\d*\.\d+) +-?[\d.]+[NS] *-?[\d.]+[EW]"

@@ -1,110 +1,37 @@
-"""The output formats: origins and picks, written whole or chunk by chunk."""
+"""The output formats. Nothing heavy is imported, so that `--help` can list them.
+
+A format is one module, which defines a `saving.event_writer.Writer`, and one line in `WRITERS`.
+"""
 
 import os
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import IO, Protocol
+from pathlib import PurePath
+from typing import NamedTuple
 
-import pandas as pd
 
-from hypocentre.errors import InputError, listed
-from hypocentre.formats.geojson import GeoJSONWriter
-from hypocentre.formats.hypo71_writer import Hypo71Writer
-from hypocentre.formats.hypodd_writer import HypoDDWriter
-from hypocentre.formats.nonlinloc_writer import NonLinLocWriter
-from hypocentre.formats.output import TABLE_FORMATS, TableWriter, atomic_file
-from hypocentre.formats.quakeml_writer import QuakeMLWriter
-from hypocentre.formats.solutions import Writer
+class Output(NamedTuple):
+    """Where a format's writer is, the extensions that imply it, and whether it takes bare picks."""
 
-_ORIGIN_WRITERS: dict[str, type[Writer]] = {
-    "quakeml": QuakeMLWriter,
-    "geojson": GeoJSONWriter,
-    "hypodd": HypoDDWriter,
-    "nlloc": NonLinLocWriter,
-    "hypo71": Hypo71Writer,
+    writer: str
+    extensions: tuple[str, ...] = ()
+    holds_picks: bool = False
+
+
+TABLE_FORMATS = ("csv", "json", "jsonl")
+WRITERS = {
+    "quakeml": Output("quakeml.writer.QuakeMLWriter", ("xml", "qml"), holds_picks=True),
+    "geojson": Output("geojson.GeoJSONWriter"),
+    "hypodd": Output("hypodd.writer.HypoDDWriter", ("pha",)),
+    "nlloc": Output("nonlinloc.writer.NonLinLocWriter", ("hyp", "obs"), holds_picks=True),
+    "hypo71": Output("hypo71.writer.Hypo71Writer", ("sum",)),
 }
-_PICK_WRITERS: dict[str, type[QuakeMLWriter | NonLinLocWriter]] = {
-    "quakeml": QuakeMLWriter,
-    "nlloc": NonLinLocWriter,
-}
-ORIGIN_FORMATS = (*TABLE_FORMATS, *_ORIGIN_WRITERS)
-PICK_FORMATS = (*TABLE_FORMATS, *_PICK_WRITERS)
-_EXTENSIONS = {name: name for name in ORIGIN_FORMATS} | {
-    "xml": "quakeml",
-    "qml": "quakeml",
-    "pha": "hypodd",
-    "hyp": "nlloc",
-    "obs": "nlloc",
-    "sum": "hypo71",
-}
-
-
-class Located(Protocol):
-    """What is needed of the result of `locate`."""
-
-    @property
-    def origins(self) -> pd.DataFrame: ...
-    @property
-    def residuals(self) -> pd.DataFrame: ...
-
-
-def write_origins(
-    locations: Located, path: str | os.PathLike[str], format: str | None = None
-) -> None:
-    """Write located events to a file, whole or not at all.
-
-    Parameters
-    ----------
-    locations
-        What `locate` returned.
-    path
-        The file to write.
-    format
-        "csv", "json", "jsonl", "quakeml", "geojson", "hypodd", "nlloc" or "hypo71".
-        Default: from the extension, where .xml is QuakeML, .pha hypoDD, .hyp NonLinLoc and
-        .sum HYPO71.
-    """
-    if not (format := format or format_of(path)):
-        message = f"the extension does not name a format; give one of {listed(ORIGIN_FORMATS)}"
-        raise InputError(message, os.fspath(path))
-    with atomic_file(path) as stream, origin_writer(stream, format) as write:
-        write(locations.origins, locations.residuals)
+PICK_WRITERS = tuple(name for name, output in WRITERS.items() if output.holds_picks)
+ORIGIN_FORMATS = (*TABLE_FORMATS, *WRITERS)
+PICK_FORMATS = (*TABLE_FORMATS, *PICK_WRITERS)
 
 
 def format_of(path: str | os.PathLike[str]) -> str | None:
     """The format that a file's extension stands for."""
-    return _EXTENSIONS.get(Path(path).suffix[1:].lower())
-
-
-@contextmanager
-def origin_writer(
-    stream: IO[bytes], format: str
-) -> Iterator[Callable[[pd.DataFrame, pd.DataFrame], None]]:
-    """Give a function that writes the origins and residuals of a chunk of events."""
-    _check(format, ORIGIN_FORMATS, "origins")
-    if format in TABLE_FORMATS:
-        with TableWriter(stream, format) as table:
-            yield lambda origins, _: table.write(origins)
-    else:
-        writer = _ORIGIN_WRITERS[format](stream)
-        yield writer.write
-        writer.finish()
-
-
-@contextmanager
-def pick_writer(stream: IO[bytes], format: str) -> Iterator[Callable[[pd.DataFrame], None]]:
-    """Give a function that writes the picks of a chunk of whole events."""
-    _check(format, PICK_FORMATS, "picks")
-    if format in TABLE_FORMATS:
-        with TableWriter(stream, format, exact=True) as table:
-            yield table.write
-    else:
-        writer = _PICK_WRITERS[format](stream)
-        yield writer.write_picks
-        writer.finish()
-
-
-def _check(format: str, known: Collection[str], what: str) -> None:
-    if format not in known:
-        raise InputError(f"{what} cannot be written as {format!r}; choose from {listed(known)}")
+    extension = PurePath(path).suffix[1:].lower()
+    if extension in ORIGIN_FORMATS:
+        return extension
+    return next((name for name, each in WRITERS.items() if extension in each.extensions), None)

@@ -8,13 +8,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hypocentre.geodesy import Floats, surface_point_km
-from hypocentre.jit import Records
-from hypocentre.location import records
+from hypocentre.jit import Rows
 from hypocentre.location.settings import Settings
-from hypocentre.location.solve import solve_events
+from hypocentre.location.solver import records
+from hypocentre.location.solver.records import (
+    Fit,
+    Options,
+    Origin,
+    Pick,
+    Reading,
+    Site,
+    Trace,
+    Workspace,
+)
+from hypocentre.location.solver.solve import solve_events
+from hypocentre.location.terms import pick_terms_s
 from hypocentre.matching import match_stations
-from hypocentre.phases import LG, NAMES, UNKNOWN, arriving_wave, phase_code
-from hypocentre.selection import at_stations, short_codes
+from hypocentre.phases import UNKNOWN, phase_code
+from hypocentre.selection import at_stations
 from hypocentre.tables import UNASSOCIATED, event_ids, microseconds
 from hypocentre.traveltime.model import Model
 
@@ -28,7 +39,7 @@ class Job:
     stations: pd.DataFrame
     model: Model
     settings: Settings
-    options: Records
+    options: Rows[Options]
     station_terms: pd.DataFrame | None = None
 
 
@@ -50,8 +61,8 @@ class Batch:
     order: Integers | slice
     offsets: Integers
     reference_us: Integers
-    picks: Records
-    sites: Records
+    picks: Rows[Pick]
+    sites: Rows[Site]
     # In the order of `table`.
     station_rows: Integers
     phases: Integers
@@ -63,11 +74,11 @@ class Batch:
 class Solved:
     """The solver's arrays for a batch; `readings` are as its last event left them."""
 
-    origins: Records
-    fits: Records
-    states: Records
-    traces: Records
-    readings: Records
+    origins: Rows[Origin]
+    fits: Rows[Fit]
+    states: Rows[Workspace]
+    traces: Rows[Trace]
+    readings: Rows[Reading]
 
 
 def make_batch(table: pd.DataFrame, job: Job) -> Batch:
@@ -93,9 +104,9 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
     offsets = np.concatenate([[0], np.cumsum(counts)])
     time_us = microseconds(table["time"])[order]
     reference_us = np.append(time_us, 0)[offsets[:-1]]
-    term_s = _station_terms(table, job, station_rows, phases)
+    term_s = pick_terms_s(job.station_terms, table, job.stations, station_rows, phases)
 
-    picks = np.empty(len(time_us), records.PICK)
+    picks = Pick.zeros(len(time_us))
     picks["time_s"] = (time_us - np.repeat(reference_us, counts)) / 1e6 - term_s[order]
     picks["sigma_s"] = column_or(table, "uncertainty_s", np.nan)[order]
     picks["weight"] = column_or(table, "weight", 1.0)[order]
@@ -116,11 +127,11 @@ def solve_batch(batch: Batch, job: Job, only: int | None = None) -> Solved:
     offsets = batch.offsets if only is None else batch.offsets[only : only + 2]
     picks, count = batch.picks[offsets[0] : offsets[-1]], len(offsets) - 1
     solved = Solved(
-        origins=np.zeros(count, records.ORIGIN),
-        fits=np.zeros(len(picks), records.FIT),
-        states=np.zeros(1, records.STATE),
-        traces=np.zeros(count * job.settings.trace, records.TRACE),
-        readings=np.zeros(np.diff(offsets).max(initial=0), records.READING),
+        origins=Origin.zeros(count),
+        fits=Fit.zeros(len(picks)),
+        states=Workspace.zeros(1),
+        traces=Trace.zeros(count * job.settings.trace),
+        readings=Reading.zeros(np.diff(offsets).max(initial=0)),
     )
     solve_events(
         job.model.packed,
@@ -170,30 +181,9 @@ def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
     return np.where(np.isnan(values), default, values)
 
 
-def _sites(stations: pd.DataFrame) -> Records:
-    sites = np.zeros(len(stations), records.SITE)
+def _sites(stations: pd.DataFrame) -> Rows[Site]:
+    sites = Site.zeros(len(stations))
     points_km = surface_point_km(stations["latitude"].to_numpy(), stations["longitude"].to_numpy())
     sites["x_km"], sites["y_km"], sites["z_km"] = points_km.T
     sites["ground_km"], sites["elevation_km"] = np.divide(sensor_heights_m(stations), 1000)
     return sites
-
-
-def _station_terms(table: pd.DataFrame, job: Job, rows: Integers, phases: Integers) -> Floats:
-    """Each pick's term: that of its phase, or for a crustal branch that of P or S; else 0."""
-    if job.station_terms is None:
-        return np.zeros(len(table))
-    terms: dict[str, dict[int, float]] = defaultdict(dict)
-    for station, phase, term_s in job.station_terms[["station", "phase", "term_s"]].to_numpy():
-        terms[station.upper()][phase_code(phase)] = term_s
-    index, codes = pd.factorize(table["station"])
-    matched = np.full(len(codes), -1)
-    matched[index] = rows
-    names = job.stations["station"].to_numpy()[matched]
-    by_phase = np.zeros((len(codes), len(NAMES) + 1))
-    for position, (code, name) in enumerate(zip(codes.tolist(), names, strict=True)):
-        aliases = sorted(short_codes(code) | short_codes(name), key=lambda a: (-len(a), a))
-        own = next((terms[a] for a in (code.upper(), *aliases) if a in terms), {})
-        for phase, label in enumerate(NAMES):
-            first = phase_code(arriving_wave(label)) if phase <= LG else phase
-            by_phase[position, phase] = own.get(phase, own.get(first, 0.0))
-    return by_phase[index, phases]

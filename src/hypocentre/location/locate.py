@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.errors import InputError, listed, warn
-from hypocentre.formats import CHUNK_PICKS
+from hypocentre.formats.read import CHUNK_PICKS
 from hypocentre.location.batch import Integers, Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
 from hypocentre.location.residuals import Tally

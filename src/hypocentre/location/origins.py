@@ -4,15 +4,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.errors import counted
 from hypocentre.geodesy import Floats, latitude_longitude
-from hypocentre.jit import Records
-from hypocentre.location import records
+from hypocentre.jit import Rows
 from hypocentre.location.batch import Batch, Integers, Job, Solved
-from hypocentre.location.records import DEPTH, EAST, NORTH, TIME
 from hypocentre.location.result import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
+from hypocentre.location.solver import records
+from hypocentre.location.solver.records import (
+    DEPTH,
+    EAST,
+    NORTH,
+    TIME,
+    Origin,
+    Place,
+)
 from hypocentre.tables import utc_times
 
 COVARIANCES = {
@@ -23,6 +30,7 @@ COVARIANCES = {
     "cov_nz": (NORTH, DEPTH),
     "cov_zz": (DEPTH, DEPTH),
 }
+_NOWHERE = np.full((), np.nan, Place.dtype)
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -34,9 +42,9 @@ def origins_table(batch: Batch, solved: Solved, job: Job) -> pd.DataFrame:
     def known(values: Floats) -> Floats:
         return np.where(located, values, np.nan)
 
-    focus = np.where(located[:, None], origins["focus"], np.nan)
-    ambiguous = located & (origins["flags"] & records.AMBIGUOUS > 0)
-    alternative = np.where(ambiguous[:, None], origins["alternative"], np.nan)
+    focus = np.where(located, origins["focus"], _NOWHERE)
+    ambiguous = located & (origins["flag_bits"] & records.AMBIGUOUS > 0)
+    alternative = np.where(ambiguous, origins["alternative"], _NOWHERE)
     covariance = {
         name: known(origins["covariance"][:, i, j]) for name, (i, j) in COVARIANCES.items()
     }
@@ -56,7 +64,7 @@ def origins_table(batch: Batch, solved: Solved, job: Job) -> pd.DataFrame:
         **covariance,
         "quality": labelled([*"ABCD", ""], np.where(located, _quality(origins), 4)),
         "model": labelled([job.model.name], np.zeros(len(origins), int)),
-        "flags": _flag_lists(origins["flags"] * located),
+        "flags": _flag_lists(origins["flag_bits"] * located),
         "reason": _reasons(origins, np.diff(batch.offsets)),
         "n_outliers": origins["n_outliers"] * located,
         "error_scale": known(origins["scale"]),
@@ -74,21 +82,21 @@ def trace_table(batch: Batch, solved: Solved) -> pd.DataFrame:
     """A row per iteration of the descent that gave each event's solution."""
     counts = solved.traces["count"]
     event, iteration = np.nonzero(np.arange(records.MOST_ITERATIONS) < counts[:, None])
-    rows = solved.traces["rows"][event, iteration]
+    rows = solved.traces["steps"][event, iteration]
     return pd.DataFrame(
         {
             "event": batch.events[event],
             "iteration": iteration,
             **focus_columns(rows, batch.reference_us[event]),
-            **dict(zip(("rms_s", "step_km", "damping"), rows[:, 5:].T, strict=True)),
+            **{name: rows[name] for name in ("rms_s", "step_km", "damping")},
         }
     )
 
 
-def focus_columns(focus: Floats, reference_us: Integers) -> dict[str, Any]:
-    """time, latitude, longitude and depth_km of rows that begin with a `Focus`."""
-    later_us = np.rint(np.nan_to_num(focus[:, 4]) * 1e6).astype(np.int64)
-    time_us = np.where(np.isnan(focus[:, 4]), _NO_TIME, reference_us + later_us)
+def focus_columns(focus: NDArray[Any], reference_us: Integers) -> dict[str, Any]:
+    """time, latitude, longitude and depth_km of an array of `Place`."""
+    later_us = np.rint(np.nan_to_num(focus["time_s"]) * 1e6).astype(np.int64)
+    time_us = np.where(np.isnan(focus["time_s"]), _NO_TIME, reference_us + later_us)
     return {"time": utc_times(time_us), **_position(focus)}
 
 
@@ -97,9 +105,9 @@ def labelled(labels: list[str], index: ArrayLike) -> pd.api.extensions.Extension
     return pd.array(labels, "str").take(np.asarray(index, np.intp))
 
 
-def _position(focus: Floats) -> dict[str, Floats]:
-    latitude, longitude = latitude_longitude(focus[:, :3])
-    return {"latitude": latitude, "longitude": longitude, "depth_km": focus[:, 3] + 0.0}
+def _position(focus: NDArray[Any]) -> dict[str, Floats]:
+    latitude, longitude = latitude_longitude(np.column_stack([focus[axis] for axis in "xyz"]))
+    return {"latitude": latitude, "longitude": longitude, "depth_km": focus["depth_km"] + 0.0}
 
 
 def _ellipse(cov: dict[str, Floats], freedom: Floats, confidence_pct: float) -> dict[str, Floats]:
@@ -114,10 +122,10 @@ def _ellipse(cov: dict[str, Floats], freedom: Floats, confidence_pct: float) -> 
     }
 
 
-def _quality(origins: Records) -> Integers:
+def _quality(origins: Rows[Origin]) -> Integers:
     """HYPO71's letter (Lee and Lahr 1975), from 0 for A to 3 for D."""
     rms_s, gap_deg, nearest_km = origins["rms_s"], origins["gap_deg"], origins["nearest_km"]
-    variances, depth_km = origins["covariance"], origins["focus"][:, 3]
+    variances, depth_km = origins["covariance"], origins["focus"]["depth_km"]
     erh_km = np.sqrt(variances[:, EAST, EAST] + variances[:, NORTH, NORTH])
     erz_km = np.sqrt(variances[:, DEPTH, DEPTH])
     fit = [
@@ -133,7 +141,7 @@ def _quality(origins: Records) -> Integers:
     return np.asarray((classes + 1) // 2)
 
 
-def _meets_gt5(origins: Records) -> Any:
+def _meets_gt5(origins: Rows[Origin]) -> Any:
     surrounded = origins["local_secondary_gap_deg"] <= GT5_SECONDARY_GAP_DEG
     near, even = origins["nearest_km"] <= GT5_NEAREST_KM, origins["network_du"] <= GT5_DU
     return surrounded & near & even
@@ -145,7 +153,7 @@ def _flag_lists(flags: Integers) -> pd.api.extensions.ExtensionArray:
     return labelled(lists, index)
 
 
-def _reasons(origins: Records, n_picks: Integers) -> pd.api.extensions.ExtensionArray:
+def _reasons(origins: Rows[Origin], n_picks: Integers) -> pd.api.extensions.ExtensionArray:
     failed = np.flatnonzero(origins["status"] != records.LOCATED)
     cases = np.column_stack([*(origins[k] for k in ("status", "n_usable", "unknowns")), n_picks])
     distinct, inverse = np.unique(cases[failed], axis=0, return_inverse=True)

@@ -14,13 +14,22 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.geodesy import Floats
-from hypocentre.jit import Records, entry
-from hypocentre.location import records
+from hypocentre.jit import Rows, entry
 from hypocentre.location.batch import Batch, Job, Solved, solve_batch
 from hypocentre.location.origins import COVARIANCES, focus_columns
-from hypocentre.location.predict import evaluate, focus_in, moved, store
-from hypocentre.location.records import DEPTH, EAST, NORTH, TIME
 from hypocentre.location.result import Locations
+from hypocentre.location.solver import records
+from hypocentre.location.solver.predict import evaluate, focus_in, moved, store
+from hypocentre.location.solver.records import (
+    DEPTH,
+    EAST,
+    NORTH,
+    TIME,
+    Origin,
+    Place,
+    Reading,
+    Workspace,
+)
 from hypocentre.traveltime.arrival import Packed
 
 _CHAINS = 100
@@ -46,7 +55,7 @@ def with_posterior(locations: Locations, batch: Batch, job: Job) -> Locations:
     posterior = pd.DataFrame(
         {
             "event": batch.events[events],
-            **focus_columns(rows, batch.reference_us[events]),
+            **focus_columns(rows[:, :5].copy().view(Place.dtype)[:, 0], batch.reference_us[events]),
             "east_km": rows[:, 5 + EAST],
             "north_km": rows[:, 5 + NORTH],
         }
@@ -62,9 +71,9 @@ def _sample(solved: Solved, model: Packed, count: int, rng: np.random.Generator)
     readings = solved.readings[: np.count_nonzero(solved.readings["stated_weight"])]
 
     def assess(offsets: Floats) -> tuple[Floats, Floats]:
-        foci, misfits = np.empty((len(offsets), 5)), np.empty(len(offsets))
+        foci, misfits = Place.zeros(len(offsets)), np.empty(len(offsets))
         _misfits(model, readings, solved.states, solved.origins, offsets, foci, misfits)
-        return foci, misfits / origin["scale"] ** 2
+        return foci.view(np.float64).reshape(-1, 5), misfits / origin.scale**2
 
     offsets = _dispersed(origin, rng)
     misfits = assess(offsets)[1]
@@ -77,15 +86,15 @@ def _sample(solved: Solved, model: Packed, count: int, rng: np.random.Generator)
     return np.hstack([assess(chosen)[0], chosen])
 
 
-def _dispersed(origin: Records, rng: np.random.Generator) -> Floats:
+def _dispersed(origin: Origin, rng: np.random.Generator) -> Floats:
     """Starting points from the error bars, half of them about any other solution."""
     offsets = rng.multivariate_normal(
-        np.zeros(4), origin["covariance"], _CHAINS, check_valid="ignore", method="eigh"
+        np.zeros(4), origin.covariance, _CHAINS, check_valid="ignore", method="eigh"
     )
-    offsets *= np.diag(origin["covariance"]) > 0
-    if origin["flags"] & records.AMBIGUOUS:
-        offsets[::2] += origin["to_alternative"]
-    top_km, bottom_km = (origin[bound] - origin["focus"][3] for bound in ("top_km", "bottom_km"))
+    offsets *= np.diag(origin.covariance) > 0
+    if origin.flag_bits & records.AMBIGUOUS:
+        offsets[::2] += origin.to_alternative
+    top_km, bottom_km = (km - origin.focus.depth_km for km in (origin.top_km, origin.bottom_km))
     outside = (offsets[:, DEPTH] < top_km) | (offsets[:, DEPTH] > bottom_km)
     offsets[outside] *= -1
     offsets[:, DEPTH] = offsets[:, DEPTH].clip(top_km, bottom_km)
@@ -111,11 +120,11 @@ def _advance(
 @entry
 def _misfits(
     model: Packed,
-    readings: Records,
-    states: Records,
-    origins: Records,
+    readings: Rows[Reading],
+    states: Rows[Workspace],
+    origins: Rows[Origin],
     offsets: Floats,
-    foci: Floats,
+    foci: Rows[Place],
     misfits: Floats,
 ) -> None:
     """The focus and Σ w r² at each offset from the solution; infinite outside the depth bounds."""
@@ -125,7 +134,7 @@ def _misfits(
         depth_km = best.depth_km + offset[DEPTH]
         focus = moved(best, offset[EAST], offset[NORTH], offset[TIME], depth_km)
         store(focus, foci[index])
-        evaluate(model, readings, states[0], focus)
+        evaluate(model, readings, states[0].problem, focus)
         within = origin.top_km - 1e-9 <= depth_km <= origin.bottom_km + 1e-9
         misfits[index] = 0.0 if within else math.inf
         for reading in readings:

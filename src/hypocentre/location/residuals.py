@@ -7,9 +7,9 @@ import pandas as pd
 
 from hypocentre.errors import counted, listed, warn
 from hypocentre.geodesy import Floats
-from hypocentre.location import records
 from hypocentre.location.batch import Batch, Integers, Job, Solved, column_or, sensor_heights_m
 from hypocentre.location.origins import labelled
+from hypocentre.location.solver import records
 from hypocentre.phases import NAMES
 from hypocentre.selection import OUTSIDE_DISTANCES
 from hypocentre.tables import line_of, source_of
@@ -72,9 +72,11 @@ class Outcomes:
 
 def residuals_table(batch: Batch, solved: Solved, job: Job, outcomes: Outcomes) -> pd.DataFrame:
     """A row per pick."""
-    fit = {name: outcomes.column(solved.fits[name]) for name in records.FIT.names or ()}
+    fit = {name: outcomes.column(solved.fits[name]) for name in records.Fit.dtype.names or ()}
     timed = np.isfinite(fit["travel_time_s"]) & (batch.phases >= 0)
-    depth_km = outcomes.column(np.repeat(solved.origins["focus"][:, 3], np.diff(batch.offsets)))
+    depth_km = outcomes.column(
+        np.repeat(solved.origins["focus"]["depth_km"], np.diff(batch.offsets))
+    )
     takeoff = takeoff_deg(
         job.model, fit["distance_km"], depth_km, fit["along_s_km"], fit["down_s_km"]
     )

@@ -11,10 +11,15 @@ import pandas as pd
 
 from hypocentre.errors import InputError, warn
 from hypocentre.geodesy import Floats, unit_vector
-from hypocentre.jit import Records
-from hypocentre.location.records import DEPTH_FIXED, DEPTH_UNRESOLVED, EPICENTRE_FIXED, OPTIONS
+from hypocentre.jit import Rows
+from hypocentre.location.solver.records import (
+    DEPTH_FIXED,
+    DEPTH_UNRESOLVED,
+    EPICENTRE_FIXED,
+    Options,
+)
 from hypocentre.selection import Selection
-from hypocentre.traveltime.curve_models import curve_depths
+from hypocentre.traveltime.curves.models import curve_depths
 from hypocentre.traveltime.model import DEEPEST_KM, Model
 
 _HIGHEST_KM = -10.0
@@ -103,9 +108,9 @@ def _position(what: str, point: tuple[float, ...] | None, lengths: tuple[int, ..
             _within(f"the depth of {what}", depth_km, _HIGHEST_KM, DEEPEST_KM, " km")
 
 
-def pack_options(settings: Settings, model: Model) -> Records:
+def pack_options(settings: Settings, model: Model) -> Rows[Options]:
     """The settings as the kernels read them, with the limits that the model adds."""
-    options = np.zeros(1, OPTIONS)
+    options = Options.zeros(1)
     for name in ("fix_depth_km", "min_depth_km", "default_depth_km", "prior_weight"):
         options[name] = np.nan if getattr(settings, name) is None else getattr(settings, name)
     options["max_depth_km"] = DEEPEST_KM if settings.max_depth_km is None else settings.max_depth_km
@@ -119,37 +124,37 @@ def pack_options(settings: Settings, model: Model) -> Records:
     options["start"] = np.nan
     if (point := settings.fix_epicentre or settings.start) is not None:
         depth_km = settings.start[2] if settings.start and len(settings.start) > 2 else np.nan
-        options["start"] = [*unit_vector(point[0], point[1]), depth_km, 0.0]
+        options["start"] = (*unit_vector(point[0], point[1]), depth_km, 0.0)
     options["fix_epicentre"] = settings.fix_epicentre is not None
     if model.kind == "curves":
         _limit_to_curves(options[0], model)
     options["default_depth_km"] = np.nan_to_num(options["default_depth_km"], nan=_DEFAULT_DEPTH_KM)
-    options["flags"] |= DEPTH_FIXED * np.isfinite(options["fix_depth_km"])
-    options["flags"] |= EPICENTRE_FIXED * options["fix_epicentre"]
+    options["flag_bits"] |= DEPTH_FIXED * np.isfinite(options["fix_depth_km"])
+    options["flag_bits"] |= EPICENTRE_FIXED * options["fix_epicentre"]
     return options
 
 
-def _limit_to_curves(options: Records, model: Model) -> None:
+def _limit_to_curves(options: Options, model: Model) -> None:
     """Curves know only the depths that they were drawn for."""
     assert model.table is not None
     shallowest_km, deepest_km, resolves = curve_depths(model.table)
-    low_km = np.fmax(options["min_depth_km"], shallowest_km)
-    high_km = np.fmin(options["max_depth_km"], deepest_km)
-    if not math.isnan(fixed_km := options["fix_depth_km"]):
+    low_km = np.fmax(options.min_depth_km, shallowest_km)
+    high_km = np.fmin(options.max_depth_km, deepest_km)
+    if not math.isnan(fixed_km := options.fix_depth_km):
         if fixed_km < shallowest_km or fixed_km > deepest_km:
             nearest_km = np.clip(fixed_km, shallowest_km, deepest_km)
             warn(f"{model.name} has no curve at {fixed_km:g} km; that of {nearest_km:g} km is used")
     elif low_km > high_km:
         raise InputError(f"{model.name} has no curve within the depth limits given")
     elif resolves:
-        options["min_depth_km"], options["max_depth_km"] = low_km, high_km
+        options.min_depth_km, options.max_depth_km = low_km, high_km
     else:
-        held_km = options["default_depth_km"]
+        held_km = options.default_depth_km
         if math.isnan(held_km):
             depths_km = model.table.get("depth_km", pd.Series()).dropna().drop_duplicates()
             held_km = depths_km.median() if len(depths_km) else _DEFAULT_DEPTH_KM
-        options["fix_depth_km"] = np.fmin(np.fmax(held_km, low_km), high_km)
-        options["flags"] = DEPTH_UNRESOLVED * (shallowest_km < deepest_km)
+        options.fix_depth_km = np.fmin(np.fmax(held_km, low_km), high_km)
+        options.flag_bits = DEPTH_UNRESOLVED * (shallowest_km < deepest_km)
 
 
 @cache
@@ -157,5 +162,5 @@ def _log_student(confidence_pct: float) -> Floats:
     """log t against 1 / degrees of freedom, in which it is nearly linear."""
     from scipy.special import stdtrit
 
-    inverse = np.linspace(1e-12, 1, *OPTIONS["student"].shape)
+    inverse = np.linspace(1e-12, 1, *Options.dtype["student"].shape)
     return np.asarray(np.log(stdtrit(1 / inverse, 0.5 + confidence_pct / 200)))

@@ -15,7 +15,7 @@ from hypocentre.location.result import (
     GT5_SECONDARY_GAP_DEG,
     Locations,
 )
-from hypocentre.report.console import format_number, format_time
+from hypocentre.report.values import format_number, format_time
 from hypocentre.tables import source_of
 
 Origin = Mapping[Any, Any]

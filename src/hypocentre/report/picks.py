@@ -9,8 +9,8 @@ import pandas as pd
 
 from hypocentre import phases
 from hypocentre.errors import printable
-from hypocentre.report.console import format_number
 from hypocentre.report.origins import distance_unit
+from hypocentre.report.values import format_number
 
 # Cells by column; a column is keyed by its name and unit.
 Columns = dict[tuple[str, str], list[str]]

@@ -4,14 +4,33 @@ import math
 from typing import NamedTuple
 
 from hypocentre.geodesy import KM_PER_DEG, Floats
-from hypocentre.jit import Record, Records, entry, inlined, kernel
+from hypocentre.jit import Record, Rows, entry, inlined, kernel
 from hypocentre.phases import LG
-from hypocentre.traveltime.curves import curve_arrival
-from hypocentre.traveltime.layered import Layers, new_bundle, trace_rays
-from hypocentre.traveltime.spherical import SphericalTables, ellipticity_s, spherical_arrival
+from hypocentre.traveltime.curves.lookup import curve_arrival
+from hypocentre.traveltime.layered.rays import Layers, Ray, new_bundle, trace_rays
+from hypocentre.traveltime.spherical.lookup import SphericalTables, ellipticity_s, spherical_arrival
+
+# Beyond this the Earth's curve matters.
+FLAT_RANGE_KM = 300.0
 
 # Time (s), dT/dΔ and dT/dh (s/km), and branch.
 Arrival = tuple[float, float, float, int]
+
+
+class Query(Record):
+    """A ray that Python asks for, and the answer."""
+
+    phase: int
+    distance_km: float
+    depth_km: float
+    elevation_km: float
+    sin_latitude: float  # geocentric; NaN for no ellipticity correction
+    cos_azimuth: float
+    sin_azimuth: float
+    travel_time_s: float
+    slowness_s_km: float
+    depth_slowness_s_km: float
+    branch: int
 
 
 class Packed(NamedTuple):
@@ -33,7 +52,7 @@ def is_flat(model: Packed, phase: int, distance_km: float) -> bool:
 
 
 @inlined
-def arrival_of(ray: Record) -> Arrival:
+def arrival_of(ray: Ray) -> Arrival:
     return ray.time_s, ray.along_s_km, ray.down_s_km, ray.branch
 
 
@@ -71,8 +90,8 @@ def distant_arrival(
 
 
 @entry
-def fill_arrivals(model: Packed, rays: Records) -> None:
-    """Answer for each row of `rays`, whose dtype is `model._RAY`, on a spherical or flat Earth."""
+def fill_arrivals(model: Packed, rays: Rows[Query]) -> None:
+    """Answer for each row of `rays`, on a spherical or flat Earth."""
     lone = new_bundle()
     # One at a time, so that a ray's time never depends on which others were asked for.
     for ray in rays:

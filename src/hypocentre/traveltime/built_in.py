@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from hypocentre.traveltime import curve_models, spherical_models
+from hypocentre.traveltime.curves import models as curve_models
+from hypocentre.traveltime.spherical import models as spherical_models
 
 
 def built_in_models() -> pd.DataFrame:

@@ -10,28 +10,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from hypocentre import formats, phases
+from hypocentre import phases
 from hypocentre.errors import InputError, listed, warn
+from hypocentre.formats import read
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
-from hypocentre.jit import Records
+from hypocentre.jit import Rows
 from hypocentre.tables import DEFAULT_VP_VS, as_layers, source_of
-from hypocentre.traveltime import curve_models, spherical_models
-from hypocentre.traveltime.arrival import Packed, fill_arrivals
-from hypocentre.traveltime.layered import NO_LAYERS, pack_layers
-from hypocentre.traveltime.spherical import NO_TABLES
+from hypocentre.traveltime.arrival import FLAT_RANGE_KM, Packed, Query, fill_arrivals
+from hypocentre.traveltime.curves import models as curve_models
+from hypocentre.traveltime.layered.rays import NO_LAYERS, pack_layers
+from hypocentre.traveltime.spherical import models as spherical_models
+from hypocentre.traveltime.spherical.lookup import NO_TABLES
 
 DEFAULT_MODEL = "ak135"
-FLAT_RANGE_KM = 300.0
 DEEPEST_KM = 700.0
-
-_RAY = np.dtype(
-    [
-        *((name, "f8") for name in ("distance_km", "depth_km", "elevation_km", "travel_time_s")),
-        *((name, "f8") for name in ("slowness_s_km", "depth_slowness_s_km")),
-        *((name, "f8") for name in ("sin_latitude", "cos_azimuth", "sin_azimuth")),
-        *((name, "i8") for name in ("phase", "branch")),
-    ]
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +105,7 @@ def _load(model: ModelSource, vp_vs: float | None) -> Model:
     if name != "-" and not Path(model).exists():
         names = listed([*spherical_models.BUILT_IN, *curve_models.BUILT_IN], 20)
         raise InputError(f"the model {str(model)!r} is neither a file nor one of {names}")
-    return _load(formats.read_model(model), vp_vs)
+    return _load(read.read_model(model), vp_vs)
 
 
 _DISTANT = Packed(-1.0, NO_LAYERS, NO_TABLES, curve_models.NO_CURVES)
@@ -205,10 +197,10 @@ def arrivals(
     elevation_m: Floats,
     geocentric_latitude: ArrayLike = math.nan,
     azimuth_deg: ArrayLike = 0.0,
-) -> Records:
+) -> Rows[Query]:
     """A record per ray, whose phase is `labels[label]`. A latitude brings in ellipticity."""
     _check_points(model, depth_km, distance_km, elevation_m)
-    rays = np.zeros(len(depth_km), _RAY)
+    rays = Query.zeros(len(depth_km))
     rays["phase"] = np.array([_known_code(each) for each in labels])[label]
     rays["depth_km"], rays["distance_km"] = depth_km, distance_km
     rays["elevation_km"] = elevation_m / 1000

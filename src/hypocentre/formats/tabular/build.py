@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hypocentre.errors import InputError, counted, warn
-from hypocentre.formats.source import Source
+from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import Cells, Text, blanked, cast_or_none, glued
 from hypocentre.formats.tabular.numbers import degrees, elevations_m, numbers
 from hypocentre.formats.tabular.times import TimeReader

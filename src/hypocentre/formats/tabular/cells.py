@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hypocentre.errors import InputError, warn
-from hypocentre.formats.output import FORMULA
-from hypocentre.formats.source import Source
+from hypocentre.formats.saving.table_writer import FORMULA
+from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.header import Header
 
 Text: TypeAlias = pa.Array

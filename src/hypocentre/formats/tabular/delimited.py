@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from hypocentre.errors import warn
-from hypocentre.formats import limits
-from hypocentre.formats.source import Source
+from hypocentre.formats.sources import limits
+from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import TEXT, Cells
 from hypocentre.formats.tabular.header import Header
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hypocentre.errors import InputError
-from hypocentre.formats.source import Source
+from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import Cells
 from hypocentre.formats.tabular.header import Header
 

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hypocentre.errors import InputError, warn
-from hypocentre.formats.source import Source
+from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import dates
 from hypocentre.formats.tabular.cells import Cells, Text, blanked, cast_or_none, glued, mask
 from hypocentre.formats.tabular.numbers import readable

@@ -9,8 +9,8 @@ from itertools import islice
 from typing import Any
 
 from hypocentre.errors import InputError
-from hypocentre.formats.source import Source
-from hypocentre.formats.streams import check_unpacked
+from hypocentre.formats.sources.byte_streams import check_unpacked
+from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import Cells
 from hypocentre.formats.tabular.delimited import TITLE_ROWS
 from hypocentre.formats.tabular.header import Header

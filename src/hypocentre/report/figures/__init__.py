@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hypocentre.errors import InputError, warn
-from hypocentre.formats.output import atomic_file
+from hypocentre.formats.saving.atomic import atomic_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

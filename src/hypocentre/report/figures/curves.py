@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hypocentre.classical.curves import FittedCurves
-from hypocentre.classical.polynomial import Branch
+from hypocentre.classical.curves.fit import FittedCurves
+from hypocentre.classical.curves.polynomial import Branch
 from hypocentre.errors import InputError, counted
 from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.report.curves import curve_name
 from hypocentre.report.figures import style
+from hypocentre.report.terminal.curves import curve_name
 
 _MOST_KM = 1500.0
 _CROWD = 300

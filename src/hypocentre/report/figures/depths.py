@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from hypocentre.classical.depths import Depths
-from hypocentre.classical.emergence import FARTHEST_KM, emergence_table
+from hypocentre.classical.depth.depths import Depths
+from hypocentre.classical.depth.emergence import FARTHEST_KM, emergence_table
 from hypocentre.errors import InputError
-from hypocentre.report.classical import with_error
 from hypocentre.report.figures import style
+from hypocentre.report.terminal.classical import with_error
 
 
 def plot_caloi(result: Depths, event: str | None = None) -> Figure:

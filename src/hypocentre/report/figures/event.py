@@ -11,16 +11,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hypocentre.classical.wadati import wadati
+from hypocentre.classical.origin_time.wadati import wadati
 from hypocentre.errors import HypocentreWarning, InputError, counted, listed, printable
 from hypocentre.location.result import Locations
-from hypocentre.report.console import format_time
 from hypocentre.report.figures.arrivals import draw_residuals, draw_travel_times
 from hypocentre.report.figures.epicentre import draw_ellipse, draw_map, draw_section
 from hypocentre.report.figures.style import SMALL_PT, leave_blank, new_figure
 from hypocentre.report.figures.wadati import draw_wadati
 from hypocentre.report.origins import Origin, flags_of, format_position, is_located, origin_at
 from hypocentre.report.picks import in_fit, picks_of
+from hypocentre.report.values import format_time
 
 # Farther out, rays sample so much of the mantle that one Vp/Vs no longer describes them.
 _WADATI_RANGE_KM = 1500.0

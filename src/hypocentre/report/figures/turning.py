@@ -5,12 +5,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hypocentre.classical.herglotz import Inversion
-from hypocentre.classical.rays import DEG_PER_RAD, Curve
-from hypocentre.classical.turning import Turning
+from hypocentre.classical.curves.herglotz import Inversion
+from hypocentre.classical.curves.rays import DEG_PER_RAD, Curve
+from hypocentre.classical.curves.turning import Turning
 from hypocentre.geodesy import Floats
 from hypocentre.report.figures import style
-from hypocentre.report.turning import curve_title
+from hypocentre.report.terminal.turning import curve_title
 
 _RAYS = style.varied(style.wave_points("P"), color=style.VERMILION, zorder=3)
 _RAY_PARAMETER = "Ray parameter (s/rad)"

@@ -5,12 +5,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hypocentre.classical.wadati import WadatiFit
+from hypocentre.classical.origin_time.wadati import WadatiFit
 from hypocentre.errors import InputError, counted
-from hypocentre.report.classical import with_error
-from hypocentre.report.console import format_time
 from hypocentre.report.figures import style
 from hypocentre.report.figures.labels import Labels
+from hypocentre.report.terminal.classical import with_error
+from hypocentre.report.values import format_time
 
 _MOST_MARKERS = 2000  # more are drawn as dots, and as an image inside a vector file
 

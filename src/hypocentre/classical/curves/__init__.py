@@ -1,0 +1,1 @@
+"""Travel-time curves, and the speeds at depth that they imply."""

@@ -1,0 +1,1 @@
+"""Focal depth and layer thickness in closed form."""

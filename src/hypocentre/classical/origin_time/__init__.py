@@ -1,0 +1,1 @@
+"""Origin time and Vp/Vs from P and S times."""

@@ -1,0 +1,251 @@
+"""Finding and loading what a command reads.
+
+These functions take the shared options (`input_options`, and `picks_argument`, `stations_option`,
+`model_options` and `selection_options` of `cli.options`) from the running command, so a command
+can swallow them with `**_`.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hypocentre.cli.shared.files import files
+from hypocentre.cli.shared.options import NUMBER, OUTPUT_FILE, Decorator, stacked
+from hypocentre.errors import InputError, listed, warn
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hypocentre.formats.sources.read_options import ReadKeywords
+    from hypocentre.selection import Selection
+    from hypocentre.traveltime.model import Model
+
+_READING = "hypocentre.reading"
+
+
+def _reading_option(*names: str, **attributes: Any) -> Decorator[Any]:
+    def keep(ctx: click.Context, parameter: click.Parameter, value: Any) -> None:
+        value = value.date() if hasattr(value, "date") else value
+        ctx.meta.setdefault(_READING, {})[parameter.name] = value
+
+    return click.option(*names, expose_value=False, callback=keep, **attributes)
+
+
+input_options = stacked(
+    _reading_option("--input-format", metavar="NAME", help="The format, if it is not recognised."),
+    _reading_option("--skip-bad-rows", is_flag=True, help="Leave out unreadable rows, and warn."),
+    _reading_option("--encoding", metavar="NAME", help="Code page of files that are not Unicode."),
+    _reading_option(
+        "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/2020."
+    ),
+    _reading_option(
+        "--date",
+        type=click.DateTime(["%Y-%m-%d"]),
+        metavar="YYYY-MM-DD",
+        help="The day of times that have no date.",
+    ),
+    _reading_option("--whole-minutes", is_flag=True, help="Accept times that all lack seconds."),
+    _reading_option(
+        "--elevation-unit", type=click.Choice(["m", "km"]), help="Unit of a table's elevations."
+    ),
+    _reading_option(
+        "--sampling-rate",
+        "sampling_rate_hz",
+        type=NUMBER,
+        metavar="HZ",
+        help="For picks given as sample numbers.  [default: 100]",
+    ),
+)
+
+
+def reading_options(*, main_input: bool = False) -> ReadKeywords:
+    """The keywords of `read_*`. --input-format is for the main input alone."""
+    options: ReadKeywords = click.get_current_context().meta.get(_READING, {})
+    return options if main_input else options | {"input_format": None}
+
+
+def has_picks() -> bool:
+    """Whether pick files are named, or input is piped and no other option reads it."""
+    if _option("picks_files"):
+        return True
+    parameters = click.get_current_context().command.params
+    taken = any(_is_stdin(_option(p.name or "")) for p in parameters if p.type is not OUTPUT_FILE)
+    return not taken and sys.stdin is not None and not sys.stdin.isatty()
+
+
+def picks_sources() -> tuple[str, ...]:
+    """The pick files, or standard input where it is piped."""
+    if not has_picks():
+        raise click.UsageError("No picks: name a file, or pipe one in.")
+    sources: tuple[str, ...] = _option("picks_files") or ("-",)
+    for source in sources:
+        files().add_input(source)
+    return sources
+
+
+def load_picks() -> pd.DataFrame:
+    """All the picks of the events that --event asks for, without the unassociated ones."""
+    from hypocentre.formats.read import read_picks
+
+    picks = read_picks(picks_sources(), **reading_options(main_input=True))
+    (wanted,) = chosen(iter([picks]))
+    return wanted
+
+
+def iter_picks(*, keep_unassociated: bool = False, **chunking: Any) -> Iterator[pd.DataFrame]:
+    """As `load_picks`, in the chunks of `formats.iter_picks`, which takes `chunking`.
+
+    With `keep_unassociated`, such picks are warned of but stay, and a chunk may hold no others.
+    """
+    from hypocentre.formats import read
+
+    chunks = read.iter_picks(picks_sources(), **chunking, **reading_options(main_input=True))
+    return chosen(chunks, keep_unassociated)
+
+
+def selection() -> Selection:
+    """The `Selection` that the options ask for."""
+    from hypocentre.selection import Selection
+
+    farthest_km = _option("max_distance")
+    return Selection(
+        use_stations=_option("use_stations") or (),
+        skip_stations=_option("skip_stations") or (),
+        phases=_option("phases") or (),
+        min_distance_km=_option("min_distance") or 0.0,
+        max_distance_km=float("inf") if farthest_km is None else farthest_km,
+    )
+
+
+def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.DataFrame | None:
+    """The stations of -s, else those in the picks, else stations.csv beside the picks or here.
+
+    `attrs["source"]` names where they came from.
+    """
+    from hypocentre.formats.read import read_stations
+    from hypocentre.matching import stations_in_picks
+
+    sources = _option("station_files")
+    if not sources and picks is not None and (own := stations_in_picks(picks)) is not None:
+        return own
+    sources = sources or _found("stations.csv") or _found("stations.csv", [Path()])
+    if sources:
+        return read_stations(sources, **reading_options())
+    if required:
+        raise InputError(
+            "no stations: there is no stations.csv beside the picks or in this folder; "
+            "name a station file with -s"
+        )
+    return None
+
+
+def model_source() -> str | None:
+    """The `model` of `load_model`: -m, else (without --vp) model.csv beside the picks, or None."""
+    model: str | None = _option("model")
+    if model is not None or _option("vp") is not None:
+        return model
+    found = _found("model.csv")
+    if len({Path(path).read_bytes() for path in found}) > 1:
+        raise InputError(f"the picks have different models beside them ({listed(found)}); give -m")
+    return found[0] if found else None
+
+
+def load_model() -> Model:
+    """The model that -m, --vp, --vp-vs and --beyond ask for."""
+    from hypocentre.formats.read import read_model
+    from hypocentre.traveltime import model
+
+    beyond = _option("beyond")
+    if beyond:
+        files().add_input(beyond[1])
+    speeds = {"vp_km_s": _option("vp"), "vp_vs": _option("vp_vs")}
+    source = model_source()
+    # `load_model` reads a file as it stands, and knows the built-in names.
+    if source and any(reading_options().values()) and (source == "-" or Path(source).is_file()):
+        return model.load_model(read_model(source, **reading_options()), **speeds, beyond=beyond)
+    return model.load_model(source, **speeds, beyond=beyond)
+
+
+def load_origins(source: str) -> pd.DataFrame:
+    """The origins of an --origin file."""
+    from hypocentre.formats.read import read_origins
+
+    files().add_input(source)
+    return read_origins(source, **reading_options())
+
+
+def load_station_terms(source: str) -> pd.DataFrame:
+    """The terms of a --station-terms file."""
+    from hypocentre.formats.read import read_station_terms
+
+    files().add_input(source)
+    return read_station_terms(source, **reading_options())
+
+
+def _option(name: str) -> Any:
+    return click.get_current_context().params.get(name)
+
+
+def _is_stdin(value: object) -> bool:
+    return "-" in value if isinstance(value, tuple) else value == "-"
+
+
+def _found(name: str, folders: list[Path] | None = None) -> list[str]:
+    """The files of a name in some folders: by default, those of the picks."""
+    if folders is None:
+        folders = [Path(path).parent for path in _option("picks_files") or () if path != "-"]
+    paths = {os.path.realpath(folder): folder / name for folder in folders}.values()
+    found = [str(path) for path in paths if path.is_file()]
+    for path in found:
+        files().add_input(path)
+    return found
+
+
+def chosen(
+    chunks: Iterator[pd.DataFrame], keep_unassociated: bool = False
+) -> Iterator[pd.DataFrame]:
+    """Apply --event, and say at the end what was set aside or matched nothing."""
+    from hypocentre import tables
+
+    events, wanted = set(_option("event") or ()), selection()
+    missing, unmatched = set(events), wanted.unmatched()
+    examples: list[str] = []
+    n_picks = n_loose = 0
+    source = None
+    for picks in chunks:
+        source = tables.source_of(picks)
+        loose = (picks["event"] == tables.UNASSOCIATED).to_numpy()
+        n_picks, n_loose = n_picks + len(picks), n_loose + int(loose.sum())
+        if loose.any() and (events or not keep_unassociated):
+            picks = picks[~loose]
+        if events:
+            examples = examples or tables.event_ids(picks)[:5]
+            picks = _only_events(picks, events)
+            missing -= set(tables.event_ids(picks))
+        if len(picks):
+            unmatched = unmatched and unmatched & wanted.unmatched(picks)
+            yield picks
+    if not events or n_loose == n_picks:
+        tables.report_unassociated(n_loose, n_picks, source)
+    if missing:
+        raise InputError(
+            f"there is no event {listed(sorted(missing))} with picks; "
+            f"the ids begin {listed(examples)}",
+            source,
+        )
+    if unmatched:
+        warn(f"no pick matches {listed(sorted(unmatched))}")
+
+
+def _only_events(picks: pd.DataFrame, events: set[str]) -> pd.DataFrame:
+    picks = picks[picks["event"].isin(events)]
+    empty = picks.attrs.pop("empty_events", {})
+    if len(picks) and (kept := {event: empty[event] for event in empty if event in events}):
+        picks.attrs["empty_events"] = kept
+    return picks

@@ -1,0 +1,1 @@
+"""Agencies' text bulletins."""

@@ -1,0 +1,1 @@
+"""Model files that belong to no locator."""

@@ -1,0 +1,1 @@
+"""SEISAN's Nordic formats."""

@@ -1,0 +1,1 @@
+"""The files of automatic pickers that are not plain tables."""

@@ -1,0 +1,75 @@
+"""PhaseNet's older picks: a row per waveform file, with lists of sample numbers.
+
+Its current files, with a pick a row, are ordinary tables.
+"""
+
+import re
+
+import pandas as pd
+
+from hypocentre.errors import InputError, warn
+from hypocentre.formats.sources.source import Source
+from hypocentre.formats.tabular import reader as table
+from hypocentre.tables import UNASSOCIATED
+
+DEFAULT_RATE_HZ = 100.0
+
+
+def recognise(head: str) -> bool:
+    labels = set(re.split(r"[\t,]", head.partition("\n")[0].strip()))
+    return "fname" in labels and ({"p_idx", "s_idx"} <= labels or {"itp", "its"} <= labels)
+
+
+def holds(source: Source) -> list[str]:
+    return ["picks"] if recognise(source.head) else table.holds(source)
+
+
+def read_picks(source: Source) -> pd.DataFrame:
+    if not recognise(source.head):
+        return table.read_picks(source)
+    lines = source.lines()
+    header = next(lines)[1]
+    delimiter = "\t" if "\t" in header else ","
+    labels = header.strip().split(delimiter)
+    if "t0" not in labels:
+        raise InputError(
+            "these PhaseNet picks are sample numbers with no start time (t0), so they have no "
+            "absolute times; run a later PhaseNet",
+            source.name,
+        )
+    rate_hz = source.options.sampling_rate_hz or DEFAULT_RATE_HZ
+    rows = []
+    for line, text in lines:
+        if text.strip():
+            with source.row(line):
+                rows += [(line, *pick) for pick in _picks(labels, _cells(text, delimiter), rate_hz)]
+    if source.options.sampling_rate_hz is None:
+        warn("the picks are sample numbers; 100 Hz is assumed (see --sampling-rate)", source.name)
+    picks = pd.DataFrame(rows, columns=["line", "station", "phase", "time"]).set_index("line")
+    picks.insert(0, "event", UNASSOCIATED)
+    return picks
+
+
+def _cells(text: str, delimiter: str) -> list[str]:
+    # A day's list is longer than the csv module allows a cell to be.
+    return text.split(delimiter) if delimiter == "\t" else re.findall(r'"[^"]*"|[^,]+', text)
+
+
+def _picks(
+    labels: list[str], cells: list[str], rate_hz: float
+) -> list[tuple[str, str, pd.Timestamp]]:
+    if len(cells) != len(labels):
+        raise ValueError(f"the row has {len(cells)} cells, but the header has {len(labels)}")
+    row = dict(zip(labels, cells, strict=True))
+    start = pd.to_datetime(row["t0"], utc=True, format="ISO8601", errors="coerce")
+    if pd.isna(start):
+        raise ValueError(f"t0 {row['t0'][:40]!r} is not a time")
+    return [
+        (
+            row["fname"],
+            phase,
+            start.as_unit("us") + pd.Timedelta(round(int(n) * 1e6 / rate_hz), "us"),
+        )
+        for phase, names in (("P", ("p_idx", "itp")), ("S", ("s_idx", "its")))
+        for n in re.findall(r'[^][",\s]+', row.get(names[0], row.get(names[1], "")))
+    ]

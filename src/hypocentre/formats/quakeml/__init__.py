@@ -1,0 +1,1 @@
+"""QuakeML, SeisComP XML and ObsPy's objects."""

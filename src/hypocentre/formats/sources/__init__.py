@@ -1,0 +1,1 @@
+"""Input as bytes, text or lines, within limits."""

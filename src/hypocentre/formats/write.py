@@ -1,0 +1,91 @@
+"""Origins and picks, written in any format, whole or chunk by chunk."""
+
+import os
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from pkgutil import resolve_name
+from typing import IO, Protocol
+
+import pandas as pd
+
+from hypocentre.errors import InputError, listed
+from hypocentre.formats.saving.atomic import atomic_file
+from hypocentre.formats.saving.event_writer import Writer
+from hypocentre.formats.saving.table_writer import TableWriter
+from hypocentre.formats.writers import (
+    ORIGIN_FORMATS,
+    PICK_FORMATS,
+    TABLE_FORMATS,
+    WRITERS,
+    format_of,
+)
+
+
+class Located(Protocol):
+    """What is needed of the result of `locate`."""
+
+    @property
+    def origins(self) -> pd.DataFrame: ...
+    @property
+    def residuals(self) -> pd.DataFrame: ...
+
+
+def write_origins(
+    locations: Located, path: str | os.PathLike[str], format: str | None = None
+) -> None:
+    """Write located events to a file, whole or not at all.
+
+    Parameters
+    ----------
+    locations
+        What `locate` returned.
+    path
+        The file to write.
+    format
+        "csv", "json", "jsonl", "quakeml", "geojson", "hypodd", "nlloc" or "hypo71".
+        Default: from the extension, where .xml is QuakeML, .pha hypoDD, .hyp NonLinLoc and
+        .sum HYPO71.
+    """
+    if not (format := format or format_of(path)):
+        message = f"the extension does not name a format; give one of {listed(ORIGIN_FORMATS)}"
+        raise InputError(message, os.fspath(path))
+    with atomic_file(path) as stream, origin_writer(stream, format) as write:
+        write(locations.origins, locations.residuals)
+
+
+@contextmanager
+def origin_writer(
+    stream: IO[bytes], format: str
+) -> Iterator[Callable[[pd.DataFrame, pd.DataFrame], None]]:
+    """Give a function that writes the origins and residuals of a chunk of events."""
+    _check(format, ORIGIN_FORMATS, "origins")
+    if format in TABLE_FORMATS:
+        with TableWriter(stream, format) as table:
+            yield lambda origins, _: table.write(origins)
+    else:
+        writer = _writer(format, stream)
+        yield writer.write
+        writer.finish()
+
+
+@contextmanager
+def pick_writer(stream: IO[bytes], format: str) -> Iterator[Callable[[pd.DataFrame], None]]:
+    """Give a function that writes the picks of a chunk of whole events."""
+    _check(format, PICK_FORMATS, "picks")
+    if format in TABLE_FORMATS:
+        with TableWriter(stream, format, exact=True) as table:
+            yield table.write
+    else:
+        writer = _writer(format, stream)
+        yield writer.write_picks
+        writer.finish()
+
+
+def _writer(format: str, stream: IO[bytes]) -> Writer:
+    kind: type[Writer] = resolve_name(f"hypocentre.formats.{WRITERS[format].writer}")
+    return kind(stream)
+
+
+def _check(format: str, known: Collection[str], what: str) -> None:
+    if format not in known:
+        raise InputError(f"{what} cannot be written as {format!r}; choose from {listed(known)}")

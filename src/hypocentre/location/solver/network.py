@@ -1,0 +1,74 @@
+"""How well the stations surround an event."""
+
+import math
+
+from hypocentre.jit import Rows, kernel
+from hypocentre.location.solver.records import (
+    OUTLIER,
+    Fit,
+    Origin,
+    Reading,
+)
+from hypocentre.location.solver.starts import sort_values
+
+# The GT5 criteria of Bondár and McLaughlin (2009) look only at stations this near.
+LOCAL_KM = 150.0
+
+
+@kernel
+def measure_coverage(readings: Rows[Reading], fits: Rows[Fit], origin: Origin) -> None:
+    """Set the gaps, the nearest distance and the station count, from the used picks."""
+    count, farthest_km = _sort_azimuths(readings, fits, origin, math.inf)
+    origin.n_stations = count
+    origin.gap_deg = _widest_deg(readings, count, 1)
+    origin.secondary_gap_deg = origin.local_secondary_gap_deg = _widest_deg(readings, count, 2)
+    if farthest_km > LOCAL_KM:
+        count, _ = _sort_azimuths(readings, fits, origin, LOCAL_KM)
+        origin.local_secondary_gap_deg = _widest_deg(readings, count, 2)
+
+    # dU = 4 Σ|aᵢ − (360 i / N + b)| / (360 N): 0 for evenly spread stations, 1 for one direction.
+    shift_deg = departure_deg = 0.0
+    for index in range(count):
+        shift_deg += (readings[index].sorted_value - 360 * index / count) / count
+    for index in range(count):
+        departure_deg += abs(readings[index].sorted_value - 360 * index / count - shift_deg)
+    origin.network_du = 4 * departure_deg / (360.0 * count)
+
+
+@kernel
+def _sort_azimuths(
+    readings: Rows[Reading], fits: Rows[Fit], origin: Origin, within_km: float
+) -> tuple[int, float]:
+    """Put one azimuth per used station in `sorted_value`; return how many, and how far."""
+    count, farthest_km = 0, 0.0
+    origin.nearest_km = math.inf
+    for index, reading in enumerate(readings):
+        fit = fits[reading.row]
+        if fit.fate >= OUTLIER:
+            continue
+        origin.nearest_km = min(origin.nearest_km, fit.distance_km)
+        twin = reading.twin
+        while twin != index and (twin > index or fits[readings[twin].row].fate >= OUTLIER):
+            twin = readings[twin].twin
+        if twin == index and fit.distance_km <= within_km:
+            readings[count].sorted_value = fit.azimuth_deg
+            count, farthest_km = count + 1, max(farthest_km, fit.distance_km)
+    sort_values(readings, count)
+    return count, farthest_km
+
+
+@kernel
+def _widest_deg(readings: Rows[Reading], count: int, span: int) -> float:
+    """The widest angle between sorted azimuths that are `span` apart."""
+    if count <= span:
+        return 360.0
+    widest_deg = 0.0
+    for index in range(count):
+        later = index + span
+        later_deg = (
+            readings[later].sorted_value
+            if later < count
+            else readings[later - count].sorted_value + 360
+        )
+        widest_deg = max(widest_deg, later_deg - readings[index].sorted_value)
+    return widest_deg

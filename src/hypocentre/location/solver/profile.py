@@ -1,0 +1,159 @@
+"""The misfit's profile along depth.
+
+Travel time is nearly linear in the epicentre but not in depth. So the solver walks up and down
+from each solution, refitting epicentre and origin time with the weights unchanged. The walk gives
+the depth's error, and finds other minima.
+"""
+
+import math
+
+from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.geiger import (
+    copy_rows,
+    eliminate,
+    expected_misfit,
+    follow,
+    form_normal_equations,
+    next_depth_km,
+)
+from hypocentre.location.solver.predict import evaluate, offset_km
+from hypocentre.location.solver.records import (
+    DEPTH,
+    MOST_STOPS,
+    RESIDUAL,
+    Descent,
+    Focus,
+    Problem,
+    Profile,
+    Reading,
+)
+from hypocentre.traveltime.arrival import Packed
+
+_FINEST_STEP_KM = 0.005
+# Beyond this many times the rise at the confidence limit, a depth has no probability to speak of.
+NEGLIGIBLE = 4.0
+
+
+@kernel
+def profile_depth(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    descent: Descent,
+    profile: Profile,
+    best: Focus,
+    limit: float,
+) -> Focus:
+    """Fill `profile.stops`, given the swept equations at `best` in `profile.at_best`.
+
+    `limit` is the rise in misfit at the confidence limit. Returns a focus from which another
+    minimum may be reached, or `best` if there is none. The readings are left evaluated elsewhere.
+    """
+    lowest = profile.at_best[RESIDUAL, RESIDUAL]
+    # Picks better than their errors can tell apart minima that are closer together.
+    rise = min(1.44 * limit, 20 * max(lowest, 0.0) / descent.kept)
+    first_km = math.sqrt(rise / profile.at_best[DEPTH, DEPTH])
+    first_km = max(min(first_km, 0.03 * problem.aperture_km, 20.0), _FINEST_STEP_KM)
+
+    # A station overhead rules out distant depths. Without one, or with few picks, different
+    # branches may fit as well.
+    below_km = best.depth_km + problem.ground_km
+    range_km = 0.0 if profile.nearest_km < 1.5 * below_km else min(0.5 * profile.nearest_km, 40.0)
+    if descent.kept < 2 * problem.unknowns:
+        range_km = min(max(profile.nearest_km, below_km), 40.0)
+
+    profile.promise, profile.regular, profile.n_stops[0], profile.n_stops[1] = math.inf, True, 0, 0
+    rival = best
+    for side in range(2):
+        copy_rows(profile.at_best, descent.swept, 5)
+        step_km = first_km if side else -first_km
+        rival = _walk(
+            model, readings, problem, descent, profile, best, step_km, range_km, limit, rival
+        )
+    return rival
+
+
+@inlined
+def _walk(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    descent: Descent,
+    profile: Profile,
+    best: Focus,
+    step_km: float,
+    range_km: float,
+    limit: float,
+    rival: Focus,
+) -> Focus:
+    """Walk one way in growing steps, at least `range_km`, stopping just past each interface."""
+    lowest, curvature = profile.at_best[RESIDUAL, RESIDUAL], profile.at_best[DEPTH, DEPTH]
+    side = int(step_km > 0)
+    bound_km = problem.max_depth_km if side else problem.min_depth_km
+    focus = best
+    while focus.depth_km != bound_km and profile.n_stops[side] < MOST_STOPS:
+        depth_km = _next_stop_km(model, focus.depth_km, focus.depth_km + step_km, bound_km)
+        focus = _refit(model, readings, problem, descent, focus, depth_km, limit)
+        here = follow(descent, focus, depth_km)[0]
+        rise, away_km = descent.swept[RESIDUAL, RESIDUAL] - lowest, depth_km - best.depth_km
+        stop = profile.stops[side, profile.n_stops[side]]
+        stop.east_km, stop.north_km = offset_km(best, here)
+        stop.time_s, stop.depth_km, stop.rise = here.time_s - best.time_s, away_km, rise
+        profile.n_stops[side] += 1
+
+        wanted_km = next_depth_km(problem, descent, depth_km, 2 * abs(step_km)) - depth_km
+        expected = expected_misfit(descent, wanted_km) - lowest
+        onward = wanted_km * step_km > 0
+        if expected < min(profile.promise, limit if onward else -0.05 * lowest - 1e-8):
+            rival, profile.promise = here, expected
+
+        parabolic = abs(rise - curvature * away_km**2) < 0.15 * rise
+        profile.regular &= parabolic or rise > NEGLIGIBLE * limit
+        if rise > limit and not onward and abs(away_km) >= range_km:
+            beyond_km = depth_km + away_km
+            clear = _next_stop_km(model, depth_km, beyond_km, bound_km) == beyond_km
+            if not rise < NEGLIGIBLE * limit or (parabolic and clear):
+                break
+        growth = 1.0 if rise < 0.1 * limit or rise > NEGLIGIBLE * limit else 0.5
+        longer_km = max(growth * abs(away_km), range_km / 8 * (rise > NEGLIGIBLE * limit))
+        step_km = math.copysign(max(abs(step_km), min(longer_km, 100.0)), step_km)
+    profile.open[side] = focus.depth_km != bound_km
+    return rival
+
+
+@inlined
+def _refit(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    descent: Descent,
+    focus: Focus,
+    depth_km: float,
+    limit: float,
+) -> Focus:
+    """Move to a depth, and near enough the best epicentre there for the swept equations to hold."""
+    for _ in range(4):
+        focus = follow(descent, focus, depth_km)[0]
+        evaluate(model, readings, problem, focus)
+        form_normal_equations(readings, descent)
+        # A depth at which used phases do not exist must not look better for having fewer picks.
+        for reading in readings:
+            if reading.weight > 0 and math.isnan(reading.residual_s):
+                descent.normal[RESIDUAL, RESIDUAL] += reading.inlier * limit
+        eliminate(problem, descent, 0.0)
+        fitted = descent.swept[RESIDUAL, RESIDUAL]
+        if descent.normal[RESIDUAL, RESIDUAL] - fitted < max(4 * limit, 0.5 * fitted):
+            break
+    return focus
+
+
+@inlined
+def _next_stop_km(model: Packed, from_km: float, to_km: float, bound_km: float) -> float:
+    """`to_km`, unless a bound or the far side of an interface comes first."""
+    down = to_km > from_km
+    to_km = min(to_km, bound_km) if down else max(to_km, bound_km)
+    for index in range(1, len(model.flat.layers)):
+        past_km = model.flat.layers[index].top_km + (1e-3 if down else -1e-3)
+        if (past_km - from_km) * (to_km - past_km) > 0:
+            to_km = past_km
+    return to_km

@@ -1,0 +1,221 @@
+"""The one-file HTML report of `locate`."""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import hashlib
+import json
+import os
+import shlex
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+import hypocentre
+from hypocentre.errors import counted, printable
+from hypocentre.formats.saving.atomic import atomic_file
+from hypocentre.location.result import Locations
+from hypocentre.report.figures import render_figure
+from hypocentre.report.figures.locations import plot_locations
+from hypocentre.report.origins import (
+    Facts,
+    event_warnings,
+    origin_at,
+    solution_facts,
+    source_facts,
+)
+from hypocentre.report.picks import (
+    TEXT_COLUMNS,
+    Columns,
+    by_distance,
+    number_cells,
+    pick_columns,
+    station_means,
+    text_cells,
+)
+from hypocentre.report.summary import Summary
+from hypocentre.report.terminal.catalogue import iso_times
+
+MOST_EVENTS = 10_000
+MOST_PICKS = 1_000_000
+
+_TEXT_COLUMNS = (*TEXT_COLUMNS, "Event", "Origin time", "Quality", "Status")
+
+
+def write_html(
+    locations: Locations,
+    path: str | os.PathLike[str],
+    *,
+    command: str | Sequence[str] | None = None,
+    inputs: Iterable[str | os.PathLike[str]] = (),
+) -> None:
+    """Write one self-contained page: summary, figure, sortable tables and how to repeat the run.
+
+    The summary and the figure cover every event. The tables list the first 10,000 events (fewer
+    if they hold over a million picks), and the page says so when that leaves some out.
+
+    Parameters
+    ----------
+    locations
+        What `locate` returned.
+    path
+        The file to write, whole or not at all.
+    command
+        The command line that made the result, as text or as its words.
+    inputs
+        The files that were read. Each is listed with its size and SHA-256 digest.
+    """
+    script, template = _asset("page.js"), _asset("page.html")
+    style = _asset("page.css")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    html = environment.from_string(template).render(
+        **(_event(locations) if len(locations.origins) == 1 else _catalogue(locations)),
+        figure=_figure(locations),
+        run=_run_facts(locations, command, inputs),
+        text_columns=_TEXT_COLUMNS,
+        rows=lambda columns: zip(*columns.values(), strict=True),
+        script=script,
+        style=style,
+        policy=_policy(script, style),
+    )
+    with atomic_file(path) as file:
+        file.write(html.encode())
+
+
+def _asset(name: str) -> str:
+    return (files("hypocentre.report.page") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
+
+
+def _policy(script: str, style: str) -> str:
+    """Allow the page's own script, style and image, and nothing from anywhere else."""
+    script_hash, style_hash = (
+        _base64(hashlib.sha256(t.encode()).digest()) for t in (script, style)
+    )
+    return (
+        f"default-src 'none'; img-src data:; script-src 'sha256-{script_hash}'; "
+        f"style-src 'sha256-{style_hash}'; base-uri 'none'; form-action 'none'"
+    )
+
+
+def _figure(locations: Locations) -> str:
+    return _base64(render_figure(plot_locations(locations), "png"))
+
+
+def _event(locations: Locations) -> dict[str, Any]:
+    origin = origin_at(locations, 0)
+    return {
+        "title": f"Event {printable(origin['event'])}",
+        "facts": solution_facts(locations, origin) + source_facts(locations),
+        "warnings": event_warnings(origin),
+        "picks": _pick_columns(by_distance(locations.residuals), origin["time"]),
+        "events": None,
+    }
+
+
+def _catalogue(locations: Locations) -> dict[str, Any]:
+    summary = Summary()
+    summary.add(locations)
+    total = len(locations.origins)
+    event_of_pick = pd.Index(locations.origins["event"]).get_indexer(locations.residuals["event"])
+    # Unassociated picks belong to no event, and go past the last.
+    event_of_pick[event_of_pick < 0] = total
+    ends = np.cumsum(np.bincount(event_of_pick, minlength=total)[:total])
+    listed = int(np.clip(np.searchsorted(ends, MOST_PICKS, side="right"), 1, MOST_EVENTS))
+    origins = locations.origins.iloc[:listed]
+    picks = by_distance(locations.residuals.assign(row=event_of_pick)[event_of_pick < listed])
+    picks = picks.sort_values("row", kind="stable").reset_index(drop=True)
+    columns = _pick_columns(picks, origins["time"].iloc[picks["row"]].reset_index(drop=True))
+    details = {
+        "facts": [
+            solution_facts(locations, origin) + event_warnings(origin)
+            for origin in origins.to_dict("records")
+        ],
+        "ends": ends[:listed].tolist(),
+        "columns": list(columns.values()),
+    }
+    return {
+        "title": counted(total, "event"),
+        "facts": summary.facts(),
+        "warnings": summary.warnings(),
+        "events": _event_columns(origins),
+        "listed": listed,
+        "left_out": total - listed,
+        "picks": {key: [] for key in columns},
+        "stations": _station_columns(station_means(locations.residuals)),
+        # Compressed, the residuals of 10,000 events still fit in an e-mail.
+        "details": _base64(gzip.compress(json.dumps(details).encode(), 6, mtime=0)),
+    }
+
+
+def _pick_columns(picks: pd.DataFrame, origin_time: pd.Timestamp | pd.Series) -> Columns:
+    return pick_columns(picks, origin_time) | {
+        ("Status", ""): text_cells(picks["status"]),
+        ("Note", ""): text_cells(picks["reason"]),
+    }
+
+
+def _event_columns(origins: pd.DataFrame) -> Columns:
+    located = origins["status"] == "located"
+    notes = origins["flags"].str.replace(";", ", ").where(located, "failed: " + origins["reason"])
+    return {
+        ("Event", ""): text_cells(origins["event"]),
+        ("Origin time", "UTC"): [time.replace("NaT", "-") for time in iso_times(origins["time"])],
+        ("Latitude", "deg"): number_cells(origins["latitude"], 4),
+        ("Longitude", "deg"): number_cells(origins["longitude"], 4),
+        ("Depth", "km"): number_cells(origins["depth_km"], 2),
+        ("rms", "s"): number_cells(origins["rms_s"], 3),
+        ("Used", ""): number_cells(origins["n_used"], 0),
+        ("Outliers", ""): number_cells(origins["n_outliers"], 0),
+        ("Gap", "deg"): number_cells(origins["gap_deg"], 0),
+        ("Semi-major", "km"): number_cells(origins["semi_major_km"], 2),
+        ("Quality", ""): text_cells(origins["quality"]),
+        ("Note", ""): text_cells(notes),
+    }
+
+
+def _station_columns(means: pd.DataFrame) -> Columns:
+    columns = {("Station", ""): text_cells(means.index.to_series())}
+    for wave in "PS":
+        columns[f"{wave} picks", "used"] = number_cells(means["count", wave].fillna(0), 0)
+        columns[f"Mean {wave} residual", "s"] = number_cells(means["mean", wave], 3, signed=True)
+    return columns
+
+
+def _run_facts(
+    locations: Locations,
+    command: str | Sequence[str] | None,
+    inputs: Iterable[str | os.PathLike[str]],
+) -> Facts:
+    facts = [("Version", f"hypocentre {hypocentre.__version__}")]
+    if command is not None:
+        facts.append(("Command", command if isinstance(command, str) else shlex.join(command)))
+    facts += [("Input", _describe_file(os.fspath(name))) for name in inputs]
+    settings = locations.settings
+    options = (f"{field.name}={getattr(settings, field.name)!r}" for field in fields(settings))
+    facts.append(("Options", ", ".join(options)))
+    return [(label, printable(value)) for label, value in facts]
+
+
+def _describe_file(name: str) -> str:
+    if name == "-":
+        return "standard input"
+    path = Path(name)
+    # A pipe cannot be read again, and a folder has no digest.
+    if not path.is_file():
+        return name
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return f"{name} ({counted(path.stat().st_size, 'byte')}, SHA-256 {digest})"

@@ -1,0 +1,1 @@
+"""Text reports, a module for each command."""

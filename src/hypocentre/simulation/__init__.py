@@ -1,0 +1,1 @@
+"""Picks with a known truth."""

@@ -1,0 +1,1 @@
+"""Whole-Earth models, read from tables."""

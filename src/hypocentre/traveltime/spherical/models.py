@@ -1,0 +1,129 @@
+"""The built-in global models, and the cached tables of a user's own spherical model."""
+
+import contextlib
+import hashlib
+import zipfile
+import zlib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hypocentre.errors import InputError, listed, shows_progress, warn
+from hypocentre.geodesy import Floats
+from hypocentre.tables import source_of
+from hypocentre.traveltime.spherical.nodes import whole_earth
+from hypocentre.traveltime.spherical.tables import MAX_DEPTH_KM, MAX_DISTANCE_DEG, SphericalTables
+
+DATA = Path(__file__).parent / "data"
+
+# What reading a missing, cut or corrupted archive can raise.
+_DAMAGED = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+class GlobalModel(NamedTuple):
+    """What `hypocentre models` says of a built-in spherical model."""
+
+    description: str
+    citation: str
+    phases: str = "P, S, crustal, depth, reflected and core phases"
+    ranges: str = f"0-{MAX_DISTANCE_DEG:g}°, depth 0-{MAX_DEPTH_KM:g} km"
+
+
+BUILT_IN = {
+    "ak135": GlobalModel(
+        "The standard Earth of the ISC and NEIC; the default",
+        "Kennett, Engdahl and Buland (1995), Geophys. J. Int. 122, 108-124",
+    ),
+    "iasp91": GlobalModel(
+        "The Earth of the IASPEI 1991 tables",
+        "Kennett and Engdahl (1991), Geophys. J. Int. 105, 429-465",
+    ),
+    "jb": GlobalModel(
+        "An Earth that follows the Jeffreys-Bullen tables, for older bulletins",
+        "Jeffreys and Bullen (1940), Seismological Tables",
+    ),
+}
+
+
+@cache
+def load_tables(name: str) -> SphericalTables:
+    """The shipped tables of a built-in model."""
+    if name not in BUILT_IN:
+        raise InputError(f"there is no global model named {name!r}; choose from {listed(BUILT_IN)}")
+    return _read_tables(DATA / f"{name}.npz")
+
+
+def tables_for(table: pd.DataFrame) -> SphericalTables:
+    """The tables of a spherical model from `read_model`: built once with ObsPy, then cached."""
+    from hypocentre.formats.saving.atomic import atomic_file
+    from hypocentre.jit import cache_folder
+
+    nodes = whole_earth(table)
+    path = cache_folder() / "models" / f"{_digest(nodes)}.npz"
+    with contextlib.suppress(*_DAMAGED):
+        return _read_tables(path)
+    tables = _build(nodes, source_of(table))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_file(path) as stream:
+            write_tables(tables, stream)
+    except (OSError, InputError):
+        warn(f"cannot write to {path.parent}, so every run builds the model; set HYPOCENTRE_CACHE")
+    return tables
+
+
+def write_tables(tables: SphericalTables, stream: IO[bytes]) -> None:
+    """Save tables as a zip of arrays, whose checksums reveal damage."""
+    np.savez_compressed(stream, **tables._asdict())
+
+
+def _read_tables(path: Path) -> SphericalTables:
+    with zipfile.ZipFile(path) as archive:
+        return SphericalTables(
+            *(np.lib.format.read_array(archive.open(f"{n}.npy")) for n in SphericalTables._fields)
+        )
+
+
+def _digest(nodes: pd.DataFrame) -> str:
+    """Depends on the model and on the code that builds from it, so a cache is never stale."""
+    here = Path(__file__).parent
+    digest = hashlib.sha256(nodes.to_csv(index=False).encode())
+    for path in [*sorted(here.glob("*.py")), here.parents[1] / "phases.py"]:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:24]
+
+
+def _build(nodes: pd.DataFrame, source: str | None) -> SphericalTables:
+    from rich.console import Console
+    from rich.progress import track
+
+    try:
+        from hypocentre.traveltime.spherical.build import UNTRACEABLE, build_tables
+    except ImportError as error:
+        raise InputError(
+            f"building the tables of a spherical model needs ObsPy ({error}); "
+            "install it with: pip install 'hypocentre[obspy]'",
+            source,
+        ) from None
+
+    def progress(depths_km: Floats, stage: str) -> Iterable[float]:
+        return track(
+            depths_km,
+            f"Tabulating the model, once: {stage}",
+            console=Console(stderr=True),
+            transient=True,
+            disable=not shows_progress(),
+        )
+
+    try:
+        return build_tables(nodes, progress)
+    except UNTRACEABLE as error:
+        raise InputError(
+            f"TauP cannot trace rays through this model ({error}); "
+            "look for a mistyped speed, or smooth its sharpest low-velocity zone",
+            source,
+        ) from error
