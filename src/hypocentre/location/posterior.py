@@ -19,7 +19,8 @@ from hypocentre.location.batch import Batch, Job, Solved, solve_batch
 from hypocentre.location.origins import COVARIANCES, focus_columns
 from hypocentre.location.result import Locations
 from hypocentre.location.solver import records
-from hypocentre.location.solver.predict import evaluate, focus_in, moved, store
+from hypocentre.location.solver.equations import evaluate
+from hypocentre.location.solver.geometry import focus_in, moved, store
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,

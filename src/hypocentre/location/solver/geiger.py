@@ -11,7 +11,8 @@ import math
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows, inlined, kernel
-from hypocentre.location.solver.predict import evaluate, moved, store
+from hypocentre.location.solver.equations import evaluate
+from hypocentre.location.solver.geometry import moved, store
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,

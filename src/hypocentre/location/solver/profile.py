@@ -8,6 +8,7 @@ the depth's error, and finds other minima.
 import math
 
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.geiger import (
     copy_rows,
     eliminate,
@@ -16,7 +17,7 @@ from hypocentre.location.solver.geiger import (
     form_normal_equations,
     next_depth_km,
 )
-from hypocentre.location.solver.predict import evaluate, offset_km
+from hypocentre.location.solver.geometry import offset_km
 from hypocentre.location.solver.records import (
     DEPTH,
     MOST_STOPS,

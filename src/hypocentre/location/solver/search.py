@@ -3,10 +3,11 @@
 import math
 
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import difference
 from hypocentre.location.solver.geiger import copy_trace, iterate
+from hypocentre.location.solver.geometry import focus_in, moved, offset_km, store
 from hypocentre.location.solver.identify import reidentify, restore_phases
 from hypocentre.location.solver.noise import assess_errors
-from hypocentre.location.solver.predict import difference, focus_in, moved, offset_km, store
 from hypocentre.location.solver.records import (
     MOST_CANDIDATES,
     TIME,

@@ -9,8 +9,8 @@ from hypocentre.jit import Rows, entry, inlined, kernel
 from hypocentre.location.solver import records
 from hypocentre.location.solver.gather import gather, take_stock
 from hypocentre.location.solver.geiger import copy_trace
+from hypocentre.location.solver.geometry import focus_in, store
 from hypocentre.location.solver.network import measure_coverage
-from hypocentre.location.solver.predict import focus_in, store
 from hypocentre.location.solver.profile import profile_depth
 from hypocentre.location.solver.records import (
     OUT_OF_RANGE,

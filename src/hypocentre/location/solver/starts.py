@@ -4,7 +4,8 @@ import math
 
 from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
-from hypocentre.location.solver.predict import east_north, focus_at, offset_km, predict, store, unit
+from hypocentre.location.solver.geometry import east_north, focus_at, offset_km, store, unit
+from hypocentre.location.solver.predict import predict
 from hypocentre.location.solver.records import (
     EXCLUDED,
     USED,

@@ -7,8 +7,8 @@ import numpy as np
 from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver import records
+from hypocentre.location.solver.geometry import focus_in, offset_km, store
 from hypocentre.location.solver.identify import suggest_cause
-from hypocentre.location.solver.predict import focus_in, offset_km, store
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
