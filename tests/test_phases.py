@@ -1,6 +1,14 @@
 import pytest
 
-from hypocentre.phases import NAMES, UNKNOWN, arriving_wave, branches_of, phase_code, standard_name
+from hypocentre.phases import (
+    NAMES,
+    UNKNOWN,
+    arriving_wave,
+    branches_of,
+    is_amplitude,
+    phase_code,
+    standard_name,
+)
 
 
 @pytest.mark.parametrize(
@@ -10,6 +18,8 @@ from hypocentre.phases import NAMES, UNKNOWN, arriving_wave, branches_of, phase_
         *[("Pdif", "Pdiff"), ("Sdif", "Sdiff"), ("PCP", "PcP"), ("PnPn", "PP"), ("sPn", "sP")],
         *[("iP", "P"), ("ePn", "Pn"), ("ipP", "pP"), ("ePP", "PP")],
         *[("PKIKP", "PKPdf"), ("PKiKP", "PKiKP"), ("pPKIKP", "pPKPdf"), ("PKP2", "PKPab")],
+        *[("PKP1", "PKPbc"), ("P/PKP", "P"), ("S/(SKS)", "S"), ("*PP", "pP"), ("S'", "SKS")],
+        *[("(S)", "S"), ("(SN)", "Sn"), ("e(PP)", "PP"), ("Pn?", "Pn"), ("IS", "S"), ("iS", "S")],
     ],
 )
 def test_bulletin_spellings(label, name):
@@ -20,7 +30,9 @@ def test_standard_names_stand_for_themselves():
     assert [phase_code(name) for name in NAMES] == list(range(len(NAMES)))
 
 
-@pytest.mark.parametrize("label", ["", "e", "pp", "SP", "PPP", "AML", "LR"])
+@pytest.mark.parametrize(
+    "label", ["", "e", "pp", "SP", "PPP", "AML", "LR", "Is", "Px", "()", "SPn"]
+)
 def test_ambiguous_and_unmodelled_names_are_unknown(label):
     assert phase_code(label) == UNKNOWN
 
@@ -33,3 +45,15 @@ def test_the_last_leg_is_what_arrives():
 def test_only_first_arrivals_have_several_branches():
     assert [name for name in NAMES if branches_of(name) != (name,)] == ["P", "S", "PKP"]
     assert "SKS" not in branches_of("S")
+
+
+@pytest.mark.parametrize(
+    "label", ["IAML", "AML", "IAmb", "IAMs_20", "IVmB_BB", "IAmb_Lg", "A", "AMP", "pmax", "END"]
+)
+def test_amplitude_readings_are_told_from_onsets(label):
+    assert is_amplitude(label)
+    assert standard_name(label) is None
+
+
+def test_no_onset_is_an_amplitude():
+    assert not any(map(is_amplitude, [*NAMES, "AP", "APKP", "IP", "Is", "LR", "PMP", "x", ""]))

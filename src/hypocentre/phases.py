@@ -4,6 +4,8 @@ Names follow the IASPEI standard list (Storchak, Schweitzer and Bormann 2003). K
 phase's position in `NAMES` as its code.
 """
 
+import re
+
 NAMES = (
     *("P", "Pg", "Pb", "Pn", "S", "Sg", "Sb", "Sn", "Lg"),
     *("pP", "sP", "sS", "PcP", "ScP", "PcS", "ScS", "PP", "SS", "Pdiff"),
@@ -23,39 +25,62 @@ _FIRST_OF = {
     "PKP": ("PKPdf", "PKPbc", "PKPab"),
 }
 
-# Spellings whose meaning depends on case; any other name is matched in any case.
-_EXACT = {name: name for name in NAMES} | {
-    **{"AP": "pP", "XP": "sP", "XS": "sS", "pPn": "pP", "sPn": "sP", "sSn": "sS"},
-    **{"pPKP": "pPKPdf", "pPKIKP": "pPKPdf"},
+# Other spellings: the list's alternative and old names, then those of the ISS, ISC and HYPOSAT.
+_ALSO_SPELT = {
+    "P": "P1 P/PKP",
+    "S": "S1 S/SKS",
+    "Pb": "P*",
+    "Sb": "S*",
+    "Pdiff": "Pdif",
+    "Sdiff": "Sdif",
+    "pP": "pPn AP *PP",
+    "sP": "sPn XP *SP",
+    "sS": "sSn XS *SS",
+    "PP": "PnPn PR1",
+    "SS": "SnSn SR1",
+    "PKP": "P'",
+    "PKPdf": "PKIKP P'df",
+    "PKPbc": "PKP1 P'bc",
+    "PKPab": "PKP2 P'ab",
+    "pPKPdf": "pPKP pPKIKP pP' APKP *PPKP",
+    "SKS": "SKSac S'",
 }
-_ANY_CASE = {name.upper(): name for name in NAMES if name not in ("PP", "SS", *DEPTH_PHASES)} | {
-    "P*": "Pb",
-    "S*": "Sb",
-    "P1": "P",
-    "S1": "S",
-    "PDIF": "Pdiff",
-    "SDIF": "Sdiff",
-    "PNPN": "PP",
-    "SNSN": "SS",
-    "PKIKP": "PKPdf",
-    "PKP1": "PKP",
-    "PKP2": "PKPab",
-    "P'": "PKP",
-    "SKSAC": "SKS",
+_EXACT = {each: name for name in NAMES for each in (name, *_ALSO_SPELT.get(name, "").split())}
+# Case matters where a first leg may go up or down: `pP` is not `PP`, nor is `sPn` `SPn`.
+_ANY_CASE = {
+    spelling.upper(): name
+    for spelling, name in _EXACT.items()
+    if not re.match("[PSps][PS]", spelling) and spelling != "PKiKP"
 }
+
+_DOUBT = str.maketrans("", "", "()[]?")
+_INFRASOUND = "Is"  # the stratospheric arrival, not an impulsive S
+
+# IASPEI's A, AM…, IA…, IV… and END; SEISAN's amplitudes for mechanisms and spectra; old maxima.
+_AMPLITUDE = re.compile(
+    r"A|(I?[AV]M|IA|IV)\w*|A[TS][PS][GNB]?|SPEC[PS]?|END|CODA|[PSL]?MAX|[PS]M[ZNEH]|M|ML[RQ]?",
+    re.IGNORECASE,
+)
 
 
 def standard_name(label: str) -> str | None:
     """The standard name of a reported phase, or None if no model predicts it.
 
-    A leading onset letter (`iP`, `ePn`) is ignored. Case matters where it tells two phases
-    apart: `pP` from `PP`, `sS` from `SS`, `PKiKP` from `PKIKP`.
+    A leading onset letter (`iP`, `ePn`) is ignored, as are the brackets or question mark of a
+    doubtful name. Case matters where it tells two phases apart: `pP` from `PP`, `sS` from `SS`,
+    `PKiKP` from `PKIKP`.
     """
-    label = label.strip()
-    for text in (label, label[1:] if label[:1] in "eiEI" else ""):
+    label = label.translate(_DOUBT).strip()
+    has_onset = label[:1] in "eiEI" and label != _INFRASOUND
+    for text in (label, label[1:] if has_onset else ""):
         if name := _EXACT.get(text) or _ANY_CASE.get(text.upper()):
             return name
     return None
+
+
+def is_amplitude(label: str) -> bool:
+    """Whether a label marks a reading for a magnitude (`IAML`, `AMB`, `END`), not an onset."""
+    return _AMPLITUDE.fullmatch(label.translate(_DOUBT).strip()) is not None
 
 
 def phase_code(label: str) -> int:
