@@ -26,6 +26,10 @@ class Site(NamedTuple):
     start_us: int | None = None
     end_us: int | None = None
     name: str = ""
+    p_term_s: float = 0.0
+    s_term_s: float = 0.0
+    p_weight: float = 1.0
+    s_weight: float = 1.0
 
     @property
     def position(self) -> tuple[float, ...]:
@@ -103,7 +107,9 @@ def site_table(sites: Sequence[Site]) -> pd.DataFrame:
         table[f"{column}_us"] = pd.to_datetime(times_us, unit="us", utc=True)
     table = table.rename(columns={"start_us": "start", "end_us": "end"})
     unfilled = [column for column in ("elevation_m", "start", "end") if table[column].isna().all()]
-    unfilled += [column for column in ("burial_m", "name") if not any(table[column])]
+    for column in ("burial_m", "name", "p_term_s", "s_term_s", "p_weight", "s_weight"):
+        if (table[column] == Site._field_defaults[column]).all():
+            unfilled.append(column)
     return table.drop(columns=unfilled)
 
 

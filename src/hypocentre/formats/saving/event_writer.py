@@ -1,7 +1,8 @@
 """Located events one at a time, as the writers of the field's formats need them."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import IO, Any, ClassVar
 
 import pandas as pd
@@ -16,6 +17,48 @@ _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("uncertainty_s", "station_term_s", "station_elevation_m"), math.nan),
     "weight": 1.0,
 }
+# The optional columns that an output may have no room for, and what a warning calls them.
+_OF_PICKS = {
+    "polarity": "polarities",
+    "onset": "onsets",
+    "amplitude_nm": "Wood-Anderson amplitudes",
+    "amplitude": "amplitudes",
+    "period_s": "periods",
+    "duration_s": "durations",
+    "backazimuth_deg": "back-azimuths",
+    "slowness_s_deg": "slownesses",
+    "sp_only": "marks of an untrusted clock",
+}
+_OF_EVENTS = {
+    "magnitude": "computed magnitudes",
+    "given_magnitude": "given magnitudes",
+    "event_type": "event types",
+}
+_EVENT_DEFAULTS: dict[str, Any] = {
+    **dict.fromkeys(("magnitude", "given_magnitude"), math.nan),
+    **dict.fromkeys(("magnitude_type", "given_magnitude_type", "event_type"), ""),
+}
+
+
+def is_given(column: pd.Series) -> pd.Series:
+    """Which rows of an optional column say something."""
+    if column.dtype.kind == "f":
+        return column.notna()
+    return column.notna() & ~column.isin(["", False])
+
+
+def with_event_columns(origins: pd.DataFrame, picks: pd.DataFrame) -> pd.DataFrame:
+    """Origins with every column of magnitude and type: their own, else their picks', else empty."""
+    added: dict[str, Any] = {}
+    for name, default in _EVENT_DEFAULTS.items():
+        if name in origins:
+            added[name] = origins[name].fillna(default)
+        elif name in picks and not name.startswith("magnitude"):
+            of_event = picks.drop_duplicates("event").set_index("event")[name]
+            added[name] = origins["event"].map(of_event).fillna(default)
+        else:
+            added[name] = default
+    return origins.assign(**added)
 
 
 def picks_by_event(picks: pd.DataFrame) -> dict[str, list[Row]]:
@@ -44,19 +87,27 @@ def or_else(value: float, missing: float) -> float:
 
 
 class Writer:
-    """Writes events chunk by chunk. A format gives the text of an event, and what encloses them."""
+    """Writes events chunk by chunk. A format gives the text of an event, and what encloses them.
+
+    `holds` names the optional columns of picks and origins that the format has room for. What
+    the others contain is counted, and named in one warning at the end.
+    """
 
     opening: ClassVar[str] = ""
     closing: ClassVar[str] = ""
     keeps_failed: ClassVar[bool] = False
+    holds: ClassVar[Collection[str]] = ()
 
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self._started = False
         self._left_out: dict[str, list[str]] = defaultdict(list)
+        self._lost: Counter[str] = Counter()
 
     def write(self, origins: pd.DataFrame, residuals: pd.DataFrame) -> None:
         """Write a chunk of located events."""
+        origins = with_event_columns(origins, residuals)
+        self.note_losses(residuals, origins)
         picks = picks_by_event(residuals)
         texts = []
         for origin in origins.fillna({"flags": "", "reason": ""}).itertuples(index=False):
@@ -84,8 +135,22 @@ class Writer:
         """Note an event that the format cannot hold."""
         self._left_out[reason].append(event)
 
+    def lose(self, what: str, count: int = 1) -> None:
+        """Note things, named in the plural, that the format has no room for."""
+        self._lost[what] += count
+
+    def note_losses(self, picks: pd.DataFrame, origins: pd.DataFrame | None = None) -> None:
+        """Count what a chunk has in columns that the format does not hold."""
+        events = picks.drop_duplicates("event") if origins is None else origins
+        for table, names in ((picks, _OF_PICKS), (events, _OF_EVENTS)):
+            for column, what in names.items():
+                if column in table and column not in self.holds:
+                    self.lose(what, int(is_given(table[column]).sum()))
+
     def finish(self) -> None:
         """Close the document, and say what it lacks."""
         self.put(self.closing)
         for reason, events in self._left_out.items():
             warn(f"the output lacks {counted(len(events), 'event')} ({listed(events)}): {reason}")
+        if lost := [f"{what} ({count:,})" for what, count in self._lost.items() if count]:
+            warn(f"the output format has no room for: {', '.join(lost)}")
