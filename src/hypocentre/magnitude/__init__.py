@@ -1,0 +1,1 @@
+"""Magnitudes from amplitudes and durations."""
