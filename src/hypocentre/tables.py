@@ -19,6 +19,34 @@ DEFAULT_EVENT = "1"
 DEFAULT_VP_VS = 1.73
 # The event of picks that belong to none, as associators write it.
 UNASSOCIATED = "-1"
+POLARITIES = ("up", "down")
+ONSETS = ("impulsive", "emergent", "questionable")
+# What a row has in an optional column that only other rows' files gave, if not NaN or "".
+NEUTRAL = {"sp_only": False, "p_term_s": 0.0, "s_term_s": 0.0, "p_weight": 1.0, "s_weight": 1.0}
+
+_A_DELAY = (-86400, 86400, "a number of seconds")
+_A_WEIGHT = (0, 1e6, "zero or more")
+# The optional numbers of a pick: lowest, highest, and both in words.
+_PICK_NUMBERS = {
+    "uncertainty_s": (1e-9, 1e4, "a positive number of seconds (1e-9 to 10,000), or empty"),
+    "weight": _A_WEIGHT,
+    "distance_km": (0, 20040, "from 0 to 20,040"),
+    "distance_deg": (0, 180, "from 0 to 180"),
+    "term_s": _A_DELAY,
+}
+# Readings beside the time. A location does not depend on them, so a bad one only goes missing.
+_SIDE_NUMBERS = {
+    "amplitude_nm": (1e-30, 1e12),
+    "amplitude": (-1e30, 1e30),
+    "period_s": (1e-9, 1e4),
+    "duration_s": (1e-9, 1e6),
+    "backazimuth_deg": (-180, 360),
+    "backazimuth_error_deg": (1e-6, 360),
+    "slowness_s_deg": (1e-6, 1e4),
+    "slowness_error_s_deg": (1e-6, 1e4),
+    "given_magnitude": (-8.9, 9.8),
+}
+_SIDE_TEXTS = ("amplitude_type", "amplitude_unit", "given_magnitude_type", "event_type")
 
 
 class RowError(InputError):
@@ -96,43 +124,53 @@ def report_unassociated(count: int, n_picks: int, source: str | None) -> None:
 
 
 def as_picks(table: pd.DataFrame) -> pd.DataFrame:
-    """Check picks: [event], station, phase, time, [uncertainty_s], [weight], [distance_*].
+    """Check picks: [event], station, phase, time, and the optional columns of docs/tables.md.
 
     A table without an `event` column is one event or, if its times rule that out, `UNASSOCIATED`.
     Other columns are kept as they are.
     """
-    table = _with_columns(table, "picks", ("station", "phase", "time"))
-    _text(table, "station")
-    _text(table, "phase", required=False)
-    _time(table, "time")
+    table = with_columns(table, "picks", ("station", "phase", "time"))
+    check_text(table, "station")
+    check_text(table, "phase", required=False)
+    check_time(table, "time")
     if "event" not in table:
         table.insert(0, "event", DEFAULT_EVENT if _is_one_event(table) else UNASSOCIATED)
-    _text(table, "event")
-    _number(table, "uncertainty_s", 1e-6, 1e4, "a positive number of seconds, or empty")
-    _number(table, "weight", 0, 1e6, "zero or more")
-    _number(table, "distance_km", 0, 20040, "from 0 to 20,040")
-    _number(table, "distance_deg", 0, 180, "from 0 to 180")
+    check_text(table, "event")
+    for column, limits in _PICK_NUMBERS.items():
+        check_number(table, column, *limits)
+    _check_side_readings(table)
     return table
 
 
 def as_stations(table: pd.DataFrame) -> pd.DataFrame:
     """Check stations: station, latitude, longitude, [elevation_m], [burial_m], [start], [end]."""
-    table = _with_columns(table, "stations", ("station", "latitude", "longitude"))
-    _text(table, "station")
+    if isinstance(table, pd.DataFrame) and "x_km" in table and "latitude" not in table:
+        raise InputError(
+            "the stations are in km in a local frame; give latitudes and longitudes, or a "
+            "geographic TRANS line in a NonLinLoc file",
+            source_of(table),
+        )
+    table = with_columns(table, "stations", ("station", "latitude", "longitude"))
+    check_text(table, "station")
     _position(table, required=True)
-    _number(table, "elevation_m", -13000, 9000, "metres from -13,000 to 9,000")
-    _number(table, "burial_m", -1000, 13000, "metres below the ground, at most 13,000")
-    _time(table, "start", required=False)
-    _time(table, "end", required=False)
+    check_number(table, "elevation_m", -13000, 9000, "metres from -13,000 to 9,000")
+    check_number(table, "burial_m", -1000, 13000, "metres below the ground, at most 13,000")
+    check_time(table, "start", required=False)
+    check_time(table, "end", required=False)
+    for wave in "ps":
+        check_number(table, f"{wave}_term_s", *_A_DELAY)
+        check_number(table, f"{wave}_weight", *_A_WEIGHT)
+    for column in ("ml_correction", "md_correction"):
+        check_number(table, column, -9, 9, "in units of magnitude, from -9 to 9")
     return table
 
 
 def as_layers(table: pd.DataFrame) -> pd.DataFrame:
     """Check a layered model: depth_km (layer top), vp_km_s, [vs_km_s]."""
-    table = _with_columns(table, "layers", ("depth_km", "vp_km_s"))
-    _number(table, "depth_km", -100, 6371, "km below sea level, at most 6,371", required=True)
-    _number(table, "vp_km_s", 0.01, 20, "km/s, above 0 and at most 20", required=True)
-    _number(table, "vs_km_s", 0.01, 20, "km/s, above 0 and at most 20, or empty")
+    table = with_columns(table, "layers", ("depth_km", "vp_km_s"))
+    check_number(table, "depth_km", -100, 6371, "km below sea level, at most 6,371", required=True)
+    check_number(table, "vp_km_s", 0.01, 20, "km/s, above 0 and at most 20", required=True)
+    check_number(table, "vs_km_s", 0.01, 20, "km/s, above 0 and at most 20, or empty")
     refuse(
         table,
         table["depth_km"].diff() <= 0,
@@ -155,36 +193,37 @@ def as_layers(table: pd.DataFrame) -> pd.DataFrame:
 
 def as_nodes(table: pd.DataFrame) -> pd.DataFrame:
     """Check a spherical model: depth_km, vp_km_s, vs_km_s, density_g_cm3, boundary."""
-    table = _with_columns(table, "depth nodes", ("depth_km", "vp_km_s", "vs_km_s"))
-    _number(table, "depth_km", -100, 7000, "km, at most 7,000", required=True)
-    _number(table, "vp_km_s", 0.01, 20, "km/s, above 0 and at most 20", required=True)
-    _number(table, "vs_km_s", 0, 20, "km/s, from 0 to 20", required=True)
+    table = with_columns(table, "depth nodes", ("depth_km", "vp_km_s", "vs_km_s"))
+    check_number(table, "depth_km", -100, 7000, "km, at most 7,000", required=True)
+    check_number(table, "vp_km_s", 0.01, 20, "km/s, above 0 and at most 20", required=True)
+    check_number(table, "vs_km_s", 0, 20, "km/s, from 0 to 20", required=True)
     refuse(table, table["depth_km"].diff() < 0, lambda _: "the depths must not decrease")
     return table
 
 
 def as_curves(table: pd.DataFrame) -> pd.DataFrame:
     """Check a curve model: phase, [depth_km], min_deg, max_deg, c0, c1, [c2], [c3]."""
-    table = _with_columns(table, "curves", ("phase", "min_deg", "max_deg", "c0", "c1"))
-    _text(table, "phase")
-    _number(table, "depth_km", -10, 800, "km from -10 to 800")
+    table = with_columns(table, "curves", ("phase", "min_deg", "max_deg", "c0", "c1"))
+    check_text(table, "phase")
+    check_number(table, "depth_km", -10, 800, "km from -10 to 800")
     for column in ("min_deg", "max_deg"):
-        _number(table, column, 0, 180, "from 0 to 180", required=True)
+        check_number(table, column, 0, 180, "from 0 to 180", required=True)
     for column in ("c0", "c1", "c2", "c3"):
-        _number(table, column, -1e9, 1e9, "a finite number", required=column in ("c0", "c1"))
+        check_number(table, column, -1e9, 1e9, "a finite number", required=column in ("c0", "c1"))
     refuse(table, table["min_deg"] >= table["max_deg"], lambda _: "min_deg must be below max_deg")
     return table
 
 
 def as_station_terms(table: pd.DataFrame) -> pd.DataFrame:
-    """Check station terms: station, phase, term_s."""
-    table = _with_columns(table, "station terms", ("station", "phase", "term_s"))
-    _text(table, "station")
-    _text(table, "phase")
-    _number(table, "term_s", -86400, 86400, "a number of seconds", required=True)
+    """Check station terms: station, phase, term_s. A row with `spacing_km` is a grid's node."""
+    table = with_columns(table, "station terms", ("station", "phase", "term_s"))
+    check_text(table, "station")
+    check_text(table, "phase")
+    check_number(table, "term_s", *_A_DELAY, required=True)
+    is_mean = table.reindex(columns=["spacing_km"])["spacing_km"].isna()
     refuse(
         table,
-        table.duplicated(["station", "phase"]),
+        is_mean & table[["station", "phase"]].assign(is_mean=is_mean).duplicated(),
         lambda row: f"a second {row['phase']} term for {row['station']}; keep one",
     )
     return table
@@ -192,13 +231,40 @@ def as_station_terms(table: pd.DataFrame) -> pd.DataFrame:
 
 def as_origins(table: pd.DataFrame) -> pd.DataFrame:
     """Check origins: [event], [time], latitude, longitude, [depth_km]; failed rows are empty."""
-    table = _with_columns(table, "origins", ("latitude", "longitude"))
+    table = with_columns(table, "origins", ("latitude", "longitude"))
     if "event" in table:
-        _text(table, "event")
-    _time(table, "time", required=False)
+        check_text(table, "event")
+    check_time(table, "time", required=False)
     _position(table, required=False)
-    _number(table, "depth_km", -100, 6371, "km below sea level")
+    check_number(table, "depth_km", -100, 6371, "km below sea level")
     return table
+
+
+def _check_side_readings(table: pd.DataFrame) -> None:
+    for column in table.columns.intersection(list(_SIDE_NUMBERS)):
+        given, (low, high) = table[column], _SIDE_NUMBERS[column]
+        values = pd.to_numeric(given, errors="coerce").astype(np.float64)
+        table[column] = values.where(values.between(low, high))
+        _warn_of_lost(table, column, given[table[column].isna()])
+    for column in table.columns.intersection(list(_SIDE_TEXTS)):
+        check_text(table, column, required=False)
+    for column, words in (("polarity", POLARITIES), ("onset", ONSETS)):
+        if column in table:
+            check_text(table, column, required=False)
+            given, known = table[column], table[column].isin(words)
+            table[column] = given.where(known, "")
+            _warn_of_lost(table, column, given[~known])
+    if "sp_only" in table and table["sp_only"].dtype != bool:
+        given = table["sp_only"]
+        marks = given.isin([True, False]) | given.isna()
+        refuse(table, ~marks, lambda row: f"sp_only is {row['sp_only']!r}, not True or False")
+        table["sp_only"] = given.isin([True])
+
+
+def _warn_of_lost(table: pd.DataFrame, column: str, given: pd.Series) -> None:
+    lost = given.dropna()
+    if len(lost := lost[lost != ""]):
+        warn(f"{column} cannot be {listed(lost.unique(), 3)}; taken as unknown", source_of(table))
 
 
 def _is_one_event(picks: pd.DataFrame) -> bool:
@@ -206,6 +272,9 @@ def _is_one_event(picks: pd.DataFrame) -> bool:
 
     A distant earthquake does last an hour, and a few wrong times do not make a second event.
     """
+    picks = picks[~picks["sp_only"].isin([True])] if "sp_only" in picks else picks
+    if picks.empty:
+        return True
     readings = picks[["station", "phase"]].assign(seconds=microseconds(picks["time"]) / 1e6)
     seconds = readings["seconds"]
     far = (seconds - float(seconds.quantile(0.5, "lower"))).abs() > 3600 + 300
@@ -214,7 +283,8 @@ def _is_one_event(picks: pd.DataFrame) -> bool:
     return all(odd.sum() <= max(1, len(picks) / 4) for odd in (far, again))
 
 
-def _with_columns(table: pd.DataFrame, what: str, required: Sequence[str]) -> pd.DataFrame:
+def with_columns(table: pd.DataFrame, what: str, required: Sequence[str]) -> pd.DataFrame:
+    """A shallow copy of a table that has rows and the required columns."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"the {what} must be a pandas DataFrame, not {type(table).__name__}")
     if missing := [column for column in required if column not in table]:
@@ -230,7 +300,8 @@ def _with_columns(table: pd.DataFrame, what: str, required: Sequence[str]) -> pd
     return table.copy(deep=False)
 
 
-def _text(table: pd.DataFrame, column: str, required: bool = True) -> None:
+def check_text(table: pd.DataFrame, column: str, required: bool = True) -> None:
+    """Make a column text, in place."""
     values = table[column]
     if values.dtype.kind == "f" and (values.dropna() % 1 == 0).all():
         values = values.astype("Int64")
@@ -239,7 +310,19 @@ def _text(table: pd.DataFrame, column: str, required: bool = True) -> None:
         refuse(table, table[column] == "", lambda _: f"the {column} is missing")
 
 
-def _time(table: pd.DataFrame, column: str, required: bool = True) -> None:
+def check_choice(table: pd.DataFrame, column: str, words: Sequence[str]) -> None:
+    """Make an optional column text, of which each cell is one of some words or empty."""
+    if column in table:
+        check_text(table, column, required=False)
+        refuse(
+            table,
+            ~table[column].isin([*words, ""]),
+            lambda row: f"{column} is {row[column]!r}; it must be {' or '.join(words)}, or empty",
+        )
+
+
+def check_time(table: pd.DataFrame, column: str, required: bool = True) -> None:
+    """Make a column, if there is one, UTC times to the microsecond, in place."""
     if column not in table:
         return
     given = table[column]
@@ -259,9 +342,10 @@ def _time(table: pd.DataFrame, column: str, required: bool = True) -> None:
         refuse(table, table[column].isna(), lambda _: f"the {column} is missing")
 
 
-def _number(
+def check_number(
     table: pd.DataFrame, column: str, low: float, high: float, wanted: str, required: bool = False
 ) -> None:
+    """Make a column, if there is one, floats from `low` to `high`, which `wanted` puts in words."""
     if column not in table:
         return
     given = table[column]
@@ -285,5 +369,5 @@ def _number(
 
 def _position(table: pd.DataFrame, required: bool) -> None:
     swapped = "from -90 to 90 (are latitude and longitude swapped?)"
-    _number(table, "latitude", -90, 90, swapped, required)
-    _number(table, "longitude", -360, 360, "from -180 to 360", required)
+    check_number(table, "latitude", -90, 90, swapped, required)
+    check_number(table, "longitude", -360, 360, "from -180 to 360", required)

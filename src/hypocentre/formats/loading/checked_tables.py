@@ -1,7 +1,8 @@
 """From one source to checked tables, whatever the format."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from types import ModuleType
+from typing import Any
 
 import pandas as pd
 
@@ -70,11 +71,30 @@ def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
         return parts[0]
     names = list(dict.fromkeys(str(tables.source_of(part)) for part in parts))
     whole = pd.concat(parts, ignore_index=len(names) > 1)
-    for column in whole.columns:
-        if whole[column].dtype == "str" and whole[column].hasnans:
-            whole[column] = whole[column].fillna("")
+    _fill_gaps(whole)
     whole.attrs = parts[0].attrs | {"source": ", ".join(names[:3]) + ", ..." * (len(names) > 3)}
     return whole
+
+
+def with_all_columns(part: pd.DataFrame, types: Mapping[Hashable, Any]) -> pd.DataFrame:
+    """A part with the optional columns that other parts have, empty."""
+    if list(part.columns) == list(types):
+        return part
+    absent = {
+        name: pd.Series(tables.NEUTRAL.get(str(name)), part.index, dtype)
+        for name, dtype in types.items()
+        if name not in part
+    }
+    whole = part.assign(**{str(name): column.array for name, column in absent.items()})[list(types)]
+    _fill_gaps(whole)
+    return whole
+
+
+def _fill_gaps(table: pd.DataFrame) -> None:
+    for column in table.columns:
+        neutral = "" if table[column].dtype == "str" else tables.NEUTRAL.get(column)
+        if neutral is not None and table[column].hasnans:
+            table[column] = table[column].where(table[column].notna(), neutral).infer_objects()
 
 
 def _reader(source: Source) -> ModuleType:

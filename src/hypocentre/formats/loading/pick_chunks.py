@@ -3,9 +3,9 @@
 import pickle
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import closing
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hypocentre.errors import InputError
-from hypocentre.formats.loading.checked_tables import joined
+from hypocentre.formats.loading.checked_tables import joined, with_all_columns
 from hypocentre.formats.loading.pick_stream import check_sizes
 from hypocentre.tables import UNASSOCIATED, line_of, source_of
 
@@ -111,10 +111,12 @@ class _Shelf:
         self._held: dict[int, list[pd.DataFrame]] = defaultdict(list)
         self._stored: dict[int, list[int]] = defaultdict(list)
         self._n_held = 0
+        self._types: dict[Hashable, Any] = {}
         self._file: IO[bytes] | None = None
 
     def add(self, chunk: int, piece: pd.DataFrame) -> None:
         self._held[chunk].append(piece)
+        self._types |= piece.dtypes.to_dict()
         self.n_picks += len(piece)
         self._n_held += len(piece)
         if self._n_held > (HELD_PICKS // 4 if self._file else HELD_PICKS):
@@ -123,7 +125,7 @@ class _Shelf:
     def emptied(self) -> Iterator[pd.DataFrame]:
         for chunk in sorted({*self._held, *self._stored}):
             stored = [piece for at in self._stored.pop(chunk, []) for piece in self._load(at)]
-            yield joined(stored + self._held.pop(chunk, []))
+            yield with_all_columns(joined(stored + self._held.pop(chunk, [])), self._types)
 
     def close(self) -> None:
         if self._file:

@@ -20,6 +20,8 @@ _PLAIN_NUMBER = r"^[+-]?\d+(\.\d+)?$"
 _DECIMALS = {
     "latitude": 6,
     "longitude": 6,
+    "magnitude": 2,
+    "magnitude_spread": 2,
     "azimuth_deg": 2,
     "gap_deg": 2,
     "takeoff_deg": 2,
@@ -63,7 +65,7 @@ class TableWriter:
     def write(self, table: pd.DataFrame) -> None:
         """Write the rows of a chunk, and flush them."""
         if self._columns is None:
-            self._columns = list(table.columns)
+            self._columns = [column for column in table.columns if column != "source_record"]
             if self._format == "csv":
                 header = _csv_text(pa.array(map(str, self._columns), pa.string()))
                 self._stream.write(",".join(header.to_pylist()).encode() + b"\n")

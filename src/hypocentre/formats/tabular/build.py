@@ -11,10 +11,13 @@ import pyarrow.compute as pc
 from hypocentre.errors import InputError, counted, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import Cells, Text, blanked, cast_or_none, glued
+from hypocentre.formats.tabular.header import TERM_NUMBERS
 from hypocentre.formats.tabular.numbers import degrees, elevations_m, numbers
+from hypocentre.formats.tabular.side_readings import polarities, side_readings
 from hypocentre.formats.tabular.times import TimeReader
 from hypocentre.tables import UNASSOCIATED, microseconds
 
+_WAVE_WEIGHTS = ("P weight", "S weight")
 _ORIGIN_TEXTS = ("status", "method", "quality", "model", "flags", "reason")
 
 
@@ -34,7 +37,9 @@ def picks(blocks: Iterable[Cells], source: Source) -> Iterator[pd.DataFrame]:
 
 def stations(cells: Cells, times: TimeReader) -> pd.DataFrame:
     columns = {"station": _station_codes(cells), **_position(cells), **_numbers(cells, "burial_m")}
-    columns |= {role: times.moments(cells, role) for role in _present(cells, "start", "end")}
+    columns |= {role: times.moments(cells, role) for role in cells.present("start", "end")}
+    columns |= _numbers(cells, "p_term_s", "s_term_s", "ml_correction", "md_correction")
+    columns |= {f"{r[0].lower()}_weight": numbers(cells, r) for r in cells.present(*_WAVE_WEIGHTS)}
     roles = cells.header.roles
     if "name" in roles and roles["name"].position != roles["station"].position:
         columns["name"] = cells.text("name")
@@ -51,6 +56,7 @@ def model(cells: Cells, _: TimeReader) -> pd.DataFrame:
     if has("boundary", "density_g_cm3"):
         columns |= _numbers(cells, "density_g_cm3") | {"boundary": cells.text("boundary")}
         return _of_kind("spherical", cells.frame(columns))
+    columns |= {role: cells.text(role) for role in cells.present("interpolation", "branch")}
     if has("vp_vs") and not has("vs_km_s"):
         with np.errstate(all="ignore"):
             columns["vs_km_s"] = columns["vp_km_s"] / numbers(cells, "vp_vs")
@@ -65,13 +71,13 @@ def model(cells: Cells, _: TimeReader) -> pd.DataFrame:
 
 def station_terms(cells: Cells, _: TimeReader) -> pd.DataFrame:
     names = {"station": _station_codes(cells), "phase": cells.text("phase")}
-    return cells.frame(names | _numbers(cells, "term_s"))
+    return cells.frame(names | _numbers(cells, "term_s", *TERM_NUMBERS, "depth_km"))
 
 
 def origins(cells: Cells, times: TimeReader) -> pd.DataFrame:
     """Origins, with their other columns too: they may carry errors that a method needs."""
     columns: dict[str, Any] = {}
-    if named := _present(cells, "event", "row_id"):
+    if named := cells.present("event", "row_id"):
         columns["event"] = cells.text(named[0])
     if any(cells.header.has(role) for role in ("origin_time", "date", "second")):
         columns["time"] = times.arrivals(cells, "origin_time")
@@ -85,7 +91,8 @@ def origins(cells: Cells, times: TimeReader) -> pd.DataFrame:
 def _picks(cells: Cells, times: TimeReader) -> pd.DataFrame:
     shared: dict[str, Any] = {"event": _event_ids(cells)} if cells.header.has("event") else {}
     shared["station"] = _station_codes(cells)
-    extra = _distances(cells) | {r: cells.text(r) for r in _present(cells, "pick_id", "channel")}
+    extra = _distances(cells) | {r: cells.text(r) for r in cells.present("pick_id", "channel")}
+    extra |= side_readings(cells)
     if cells.header.has("latitude", "longitude"):
         extra |= _position(cells) | _numbers(cells, "burial_m")
     if not (phases := cells.header.row_phases()):
@@ -105,8 +112,10 @@ def _reading(cells: Cells, times: TimeReader, phase: str) -> dict[str, Any]:
     """The columns of one phase, in a table that has several on a row."""
     reading: dict[str, Any] = {"time": times.arrivals(cells, f"{phase} time")}
     for name in ("uncertainty_s", "weight"):
-        if roles := _present(cells, f"{phase} {name}", name):
+        if roles := cells.present(f"{phase} {name}", name):
             reading[name] = numbers(cells, roles[0])
+    if cells.header.has(f"{phase} polarity"):
+        reading["polarity"] = polarities(cells, f"{phase} polarity")
     return reading
 
 
@@ -124,7 +133,12 @@ def _one_pick_a_row(
     long = pd.concat(parts).dropna(subset="time").sort_index(kind="stable")
     if n_empty := len(wide) - long.index.nunique():
         warn(f"{counted(n_empty, 'row')} had no P or S time", source.name)
-    return long.join(wide[after])
+    long = long.join(wide[[column for column in after if column not in long]])
+    # A row's first motion is that of its P.
+    for column in long.columns.intersection(["polarity", "onset"]):
+        if column in after:
+            long[column] = long[column].where(long["phase"].str.startswith("P"), "")
+    return long
 
 
 def _check_seconds(picks: pd.DataFrame, source: Source) -> None:
@@ -167,7 +181,7 @@ def _station_codes(cells: Cells) -> Text:
 
 
 def _distances(cells: Cells) -> dict[str, Any]:
-    roles = _present(cells, "distance_km", "distance_deg")
+    roles = cells.present("distance_km", "distance_deg")
     stated = [role for role in roles if cells.header.roles[role].unit]
     if roles and not stated:
         warn(
@@ -187,7 +201,7 @@ def _position(cells: Cells) -> dict[str, Any]:
 
 def _others(cells: Cells, taken: list[str], prefix: str = "") -> dict[str, Any]:
     """The columns outside some roles, under their own labels: as numbers where they are."""
-    positions = {cells.header.roles[role].position for role in _present(cells, *taken)}
+    positions = {cells.header.roles[role].position for role in cells.present(*taken)}
     others = {}
     for position, (label, text) in enumerate(zip(cells.header.labels, cells.columns, strict=True)):
         if label and label.startswith(prefix) and position not in positions:
@@ -197,12 +211,8 @@ def _others(cells: Cells, taken: list[str], prefix: str = "") -> dict[str, Any]:
     return others
 
 
-def _present(cells: Cells, *roles: str) -> list[str]:
-    return [role for role in roles if cells.header.has(role)]
-
-
 def _numbers(cells: Cells, *roles: str) -> dict[str, Any]:
-    return {role: numbers(cells, role) for role in _present(cells, *roles)}
+    return {role: numbers(cells, role) for role in cells.present(*roles)}
 
 
 def _of_kind(kind: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Some rows of a table as text, with their line numbers and the faults found in them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -75,6 +76,10 @@ class Cells:
         index = pd.RangeIndex(len(rows)) if lines is None else pd.Index(list(lines), name="line")
         return cls(source, header, columns, index, delimiter)
 
+    def present(self, *roles: str) -> list[str]:
+        """Those of some roles that have a column."""
+        return [role for role in roles if role in self.header.roles]
+
     def raw(self, role: str) -> Text:
         """The cells of a role as they stand."""
         column, twin = self.header.roles[role], self.header.twins.get(role)
@@ -109,6 +114,15 @@ class Cells:
             cells = (self.raw(role) if text is None else text).take(rows).to_pylist()
             for row, cell in zip(rows.tolist(), cells, strict=True):
                 self._faults.setdefault(row, f"{label} {cell[:60]!r} {problem}")
+
+    @contextmanager
+    def forgiving(self) -> Iterator[dict[int, str]]:
+        """Keep the faults noted meanwhile apart, by row, so that they cost no row."""
+        kept, self._faults = self._faults, {}
+        try:
+            yield self._faults
+        finally:
+            self._faults = kept
 
     def frame(self, columns: Mapping[str, Any]) -> pd.DataFrame:
         """Values as a table. Rows with a fault are reported, and left out if that is allowed."""

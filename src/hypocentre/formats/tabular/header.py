@@ -5,12 +5,22 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from hypocentre.geodesy import KM_PER_DEG
+
 _LENGTH_M = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _LENGTH_KM = {"km": 1.0, "m": 1e-3}
 _SECONDS = {"s": 1.0, "ms": 1e-3}
 _SPEED = {"km_s": 1.0, "m_s": 1e-3}
 _DEGREES = {"deg": 1.0, "n": 1.0, "e": 1.0}
+_SLOWNESS = {"s_deg": 1.0, "s_km": KM_PER_DEG}
 _TIME = {"utc": 1.0, "s": 1.0}
+
+_NATIVE_ONLY = ("min_deg", "max_deg", "c0", "c1", "c2", "c3", "ml_correction", "md_correction")
+# What a station term may come with; those of a grid's nodes have a depth_km as well.
+TERM_NUMBERS = (
+    *("error_s", "n_picks", "term_pct", "mean_s"),
+    *("spacing_km", "east_km", "north_km", "frame_latitude", "frame_longitude"),
+)
 
 # Each role's names, the likeliest first, and the factor for each unit that a name may end in.
 # Names are compared without case, spaces or punctuation.
@@ -50,6 +60,22 @@ _ROLES: dict[str, tuple[str, dict[str, float]]] = {
         _SECONDS,
     ),
     "weight": ("weight wt", {}),
+    "polarity": ("polarity phasepolarity firstmotion pol fm", {}),
+    "onset": ("onset onsettype", {}),
+    "amplitude_nm": ("amplitudenm ampnm", {}),
+    "amplitude": ("amplitude phaseamplitude amp phaseamp", {"mm": 1.0, "m": 1.0, "m_s": 1.0}),
+    "amplitude_type": ("amplitudetype amptype", {}),
+    "amplitude_unit": ("amplitudeunit ampunit", {}),
+    "period_s": ("period per", _SECONDS),
+    "duration_s": ("duration codaduration coda dur", _SECONDS),
+    "backazimuth_deg": ("backazimuth baz backaz backazi", {"deg": 1.0}),
+    "backazimuth_error_deg": ("backazimutherror backazimuthuncertainty bazerror bazerr", _DEGREES),
+    "slowness_s_deg": ("slowness horizontalslowness slow", _SLOWNESS),
+    "slowness_error_s_deg": ("slownesserror slownessuncertainty slowerr", _SLOWNESS),
+    "sp_only": ("sponly", {}),
+    "given_magnitude": ("givenmagnitude eventmagnitude sourcemagnitude magnitude mag", {}),
+    "given_magnitude_type": ("givenmagnitudetype sourcemagnitudetype magnitudetype magtype", {}),
+    "event_type": ("eventtype evtype", {}),
     "distance_km": ("distance dist epicentraldistance delta", _LENGTH_KM),
     "distance_deg": ("distance dist epicentraldistance delta", {"deg": 1.0}),
     "latitude": ("latitude lat stationlatitude stationlat stalat stla", _DEGREES),
@@ -78,10 +104,12 @@ _ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "gradient": ("gradient vpgradient vpgrad", {}),
     "density_g_cm3": ("densitygcm3", {}),
     "boundary": ("boundary", {}),
+    "interpolation": ("interpolation", {}),
+    "branch": ("branch", {}),
     "term_s": ("term correction delay stationterm", _SECONDS),
-    **{
-        name: (name.replace("_", ""), {}) for name in ("min_deg", "max_deg", "c0", "c1", "c2", "c3")
-    },
+    "p_term_s": ("pterm pdelay pcorrection pcorr pcor delayp stationtermp", _SECONDS),
+    "s_term_s": ("sterm sdelay scorrection scorr scor stationterms", _SECONDS),
+    **{name: (name.replace("_", ""), {}) for name in (*_NATIVE_ONLY, *TERM_NUMBERS)},
 }
 # A table with P and S on one row has roles such as "Pn time" and "Pn weight".
 ROW_PHASES = ("P", "Pg", "Pb", "Pn", "S", "Sg", "Sb", "Sn")
@@ -92,12 +120,16 @@ for _phase in ROW_PHASES:
             "time": "@time @arrivaltime @arrival @picktime @pick @onset time@ arrival@ t@ @",
             "uncertainty_s": "@uncertainty @error @err @sigma uncertainty@ sigma@",
             "weight": "@weight @wt weight@",
+            "polarity": "@polarity @firstmotion",
         }.items()
     }
 
 _UNIT_SPELLINGS = {
     "m": "m meter meters metre metres masl",
     "km": "km",
+    "mm": "mm",
+    "s_deg": "sdeg secdeg sperdeg",
+    "s_km": "skm seckm sperkm",
     "ft": "ft feet",
     "s": "s sec secs seconds",
     "ms": "ms msec",
