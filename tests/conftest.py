@@ -1,8 +1,11 @@
+import inspect
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -27,16 +30,21 @@ def shared():
     return SHARED
 
 
-@pytest.fixture
-def run():
-    """Run `hypocentre ARGS...` in this process; the result has exit_code, stdout and stderr."""
-    from click.testing import CliRunner
+@pytest.fixture(scope="session")
+def runner():
+    """Makes a `CliRunner` that keeps standard error apart, as click 8.1 must be told to."""
+    apart = "mix_stderr" in inspect.signature(CliRunner).parameters
+    return partial(CliRunner, mix_stderr=False) if apart else CliRunner
 
+
+@pytest.fixture
+def run(runner):
+    """Run `hypocentre ARGS...` in this process; the result has exit_code, stdout and stderr."""
     from hypocentre.cli import main
 
     def invoke(*arguments, stdin=None):
         words = [str(argument) for argument in arguments]
-        return CliRunner().invoke(main, words, input=stdin, catch_exceptions=False)
+        return runner().invoke(main, words, input=stdin, catch_exceptions=False)
 
     return invoke
 

@@ -8,26 +8,27 @@ import pytest
 from click.testing import CliRunner
 
 from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.parameters import written
 from hypocentre.errors import warn
 
 PICKS = "event,station,phase,time\n1,Å,P,2020-01-01T00:00:01.500Z\n2,B,S,2020-01-01T00:09:01.000Z\n"
 
 
-@runtime.command("probe")
-@options.picks_argument
-@options.stations_option
-@options.model_options
-@options.selection_options
-@options.written_option("--also", help="")
+class Probe(
+    options.Picks, options.Stations, options.ModelChoice, options.Selecting, options.Output
+):
+    also = written("--also", "")
+
+
+@runtime.command("probe", Probe)
 @inputs.input_options
-@options.output_options()
-def probe(output_format, output, **_):
+def probe(settings):
     picks = inputs.load_picks()
     stations = inputs.load_stations(picks, required=False)
     found = f"{None if stations is None else stations.attrs['source']} {inputs.model_source()}"
     warn("twice \x1b[2J")
     warn("twice \x1b[2J")
-    runtime.emit(picks, output_format, output, lambda stream: stream.write(found))
+    runtime.emit(picks, settings.output_format, settings.output, lambda stream: stream.write(found))
 
 
 @pytest.fixture(autouse=True)
@@ -36,26 +37,27 @@ def folder(tmp_path, monkeypatch):
     Path("picks.csv").write_text(PICKS, "utf-8")
 
 
-def invoke(words, stdin=None):
-    return CliRunner().invoke(probe, words.split(), input=stdin, catch_exceptions=False)
+@pytest.fixture
+def invoke(runner):
+    return lambda words, stdin=None: runner().invoke(probe, words, stdin, catch_exceptions=False)
 
 
-def test_warnings_come_once_and_harmless_unless_quiet():
+def test_warnings_come_once_and_harmless_unless_quiet(invoke):
     assert invoke("picks.csv").stderr == "Warning: twice \\x1b[2J\n"
     assert invoke("picks.csv -q").stderr == ""
 
 
-def test_piped_picks_and_the_format_of_an_extension():
+def test_piped_picks_and_the_format_of_an_extension(invoke):
     assert invoke("-o out.csv", stdin=PICKS).exit_code == 0
     assert Path("out.csv").read_text("utf-8") == PICKS
 
 
-def test_event_and_selection_names_are_checked():
+def test_event_and_selection_names_are_checked(invoke):
     assert invoke("picks.csv --event 2 -f csv").stdout.splitlines()[1:] == PICKS.splitlines()[2:]
     assert "no pick matches station Z" in invoke("picks.csv --skip-stations Z,B").stderr
 
 
-def test_stations_and_model_are_found_beside_the_picks_first():
+def test_stations_and_model_are_found_beside_the_picks_first(invoke):
     Path("data").mkdir()
     Path("data/picks.csv").write_text(PICKS, "utf-8")
     for name in ("stations.csv", "model.csv"):
@@ -83,7 +85,7 @@ def test_stations_and_model_are_found_beside_the_picks_first():
         ("- -s -", "only once"),
     ],
 )
-def test_refusals_are_one_line_and_touch_nothing(words, message):
+def test_refusals_are_one_line_and_touch_nothing(invoke, words, message):
     Path("soft.csv").symlink_to("picks.csv")
     Path("hard.csv").hardlink_to("picks.csv")
     Path("stations.csv").write_text("station,lat,lon\nB,1,2\n")

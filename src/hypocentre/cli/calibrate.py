@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.parameters import count, written
 
 if TYPE_CHECKING:
     from hypocentre.calibration.result import Calibration
@@ -14,36 +15,29 @@ if TYPE_CHECKING:
 _MODEL_COLUMNS = ["depth_km", "vp_km_s", "vs_km_s"]
 
 
-def _depth_option(kind: str, help: str) -> options.Decorator[Any]:
-    names = f"--{kind}-depth", f"{kind}_depth_km"
-    return click.option(*names, type=options.NUMBER, metavar="KM", help=help)
+class Calibrate(
+    options.Picks,
+    options.Stations,
+    options.ModelChoice,
+    options.Selecting,
+    options.DepthLimits,
+    options.Output,
+    options.Plot,
+    options.Jobs,
+):
+    terms_out = written("--terms-out", "Write the terms, for locate --station-terms.")
+    model_out = written("--model-out", "Also fit the layers' speeds; write them for locate -m.")
+    min_picks = count(
+        "--min-picks",
+        (2, 10**6),
+        "The fewest picks for a term; a layer needs ten times as many rays.",
+        5,
+    )
 
 
-@runtime.command("calibrate")
-@options.picks_argument
-@options.stations_option
-@options.model_options
-@options.beyond_option
-@options.written_option("--terms-out", help="Write the terms, for locate --station-terms.")
-@options.written_option(
-    "--model-out", help="Also fit the layers' speeds; write them for locate -m."
-)
-@click.option(
-    "--min-picks",
-    type=click.IntRange(2, 10**6),
-    default=5,
-    metavar="N",
-    help="The fewest picks for a term; a layer needs ten times as many rays.  [default: 5]",
-)
-@_depth_option("fix", "Hold the depths.")
-@_depth_option("min", "Shallowest depth, as for locate.")
-@_depth_option("max", "Deepest depth, as for locate.")
-@options.selection_options
-@options.plot_option
-@options.jobs_option
+@runtime.command("calibrate", Calibrate)
 @inputs.input_options
-@options.output_options()
-def command(output_format: str | None, output: str | None, **given: Any) -> None:
+def command(settings: Calibrate) -> None:
     """Learn station terms, and layer speeds, from a region's own earthquakes.
 
     The table that -f gives is that of the terms.
@@ -53,46 +47,46 @@ def command(output_format: str | None, output: str | None, **given: Any) -> None
       hypocentre calibrate picks.csv -m start.csv --terms-out terms.csv --model-out fitted.csv
       hypocentre locate picks.csv -m fitted.csv --station-terms terms.csv
     """
-    from hypocentre.report import figures
     from hypocentre.report.terminal import calibration as report
     from hypocentre.report.terminal.console import make_console
 
-    if given["plot"]:
-        figures.figure_format(given["plot"])
-    calibration = _calibrate(given)
+    calibration = _calibrate(settings)
     runtime.finish(solved=not calibration.terms.empty)
-    if given["terms_out"]:
-        runtime.emit(calibration.terms, None, given["terms_out"])
+    if settings.terms_out:
+        runtime.emit(calibration.terms, None, settings.terms_out)
     if calibration.layers is not None:
-        runtime.emit(calibration.layers[_MODEL_COLUMNS], None, given["model_out"])
-    if given["plot"]:
+        runtime.emit(calibration.layers[_MODEL_COLUMNS], None, settings.model_out)
+    if settings.plot:
+        from hypocentre.report.figures import save_figure
         from hypocentre.report.figures.calibration import plot_calibration
 
-        figures.save_figure(plot_calibration(calibration), given["plot"])
-    if runtime.chosen_format(output_format, output) != "text" and not given["quiet"]:
+        save_figure(plot_calibration(calibration), settings.plot)
+    as_text = runtime.chosen_format(settings.output_format, settings.output) == "text"
+    if not as_text and not settings.quiet:
         click.echo(report.gain_sentence(calibration), err=True)
     runtime.emit(
         calibration.terms,
-        output_format,
-        output,
+        settings.output_format,
+        settings.output,
         lambda text: report.print_calibration(make_console(text), calibration),
     )
 
 
-def _calibrate(given: dict[str, Any]) -> Calibration:
+def _calibrate(settings: Calibrate) -> Calibration:
     from hypocentre.calibration.calibrate import calibrate
     from hypocentre.report.terminal.console import progress
 
     picks = inputs.load_picks()
     stations, model = inputs.load_stations(picks), inputs.load_model()
-    passed = ("min_picks", "fix_depth_km", "min_depth_km", "max_depth_km", "jobs")
     with progress("Calibrating, step") as advance:
         return calibrate(
             picks,
             stations,
             model,
-            fit_velocities=given["model_out"] is not None,
+            fit_velocities=settings.model_out is not None,
+            min_picks=settings.min_picks,
             selection=inputs.selection(),
+            jobs=settings.jobs,
             progress=lambda: advance(1),
-            **{name: given[name] for name in passed},
+            **settings.keywords(options.DepthLimits),
         )

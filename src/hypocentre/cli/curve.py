@@ -2,60 +2,42 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from hypocentre.cli.shared import classical, inputs, options, runtime
-from hypocentre.cli.shared.options import NUMBER, Numbers
+from hypocentre.cli.shared.parameters import choice, count, flag, number, numbers, text, written
 
 if TYPE_CHECKING:
     from hypocentre.classical.curves.fit import FittedCurves, Subset
 
+_SUBSETS: tuple[Subset, ...] = ("all", "early", "late")
 
-@runtime.command("curve")
-@options.picks_argument
-@classical.place_options
-@click.option("--origin-time", metavar="TIME", help="The UTC origin time of a single event.")
-@click.option(
-    "--degree", type=click.IntRange(1, 3), default=1, show_default=True, help="Of the polynomial."
-)
-@click.option(
-    "--branches",
-    type=click.IntRange(1, 2),
-    default=1,
-    show_default=True,
-    help="With 2, search for the crossover and test two branches against one.",
-)
-@click.option("--crossover", type=NUMBER, metavar="KM", help="Part two branches here.")
-@click.option("--crossover-deg", type=NUMBER, metavar="DEG", help="The same, in degrees.")
-@click.option(
-    "--depth-classes", type=Numbers(), metavar="KM,KM", help="Pool events by the nearest depth."
-)
-@click.option("--early-late", is_flag=True, help="Also fit the early and late readings (Pn1, Pn2).")
-@click.option("--max-residual", type=NUMBER, metavar="S", help="Reject readings further off.")
-@options.selection_options
-@options.written_option("--model-out", help="Write a curve model for locate -m, times and turning.")
-@click.option(
-    "--model-subset",
-    type=click.Choice(["all", "early", "late"]),
-    default="all",
-    show_default=True,
-    help="The readings whose curves go to --model-out.",
-)
-@options.written_option("--residuals", help="Write a row per pick.")
-@options.plot_option
+
+class Curve(classical.Place, options.Selecting, options.Output, options.Residuals, options.Plot):
+    origin_time = text("--origin-time", "TIME", "The UTC origin time of a single event.")
+    degree = count("--degree", (1, 3), "Of the polynomial.", 1)
+    branches = count(
+        "--branches",
+        (1, 2),
+        "With 2, search for the crossover and test two branches against one.",
+        1,
+    )
+    crossover_km = number("--crossover", "KM", "Part two branches here.")
+    crossover_deg = number("--crossover-deg", "DEG", "The same, in degrees.")
+    depth_classes_km = numbers("--depth-classes", "KM,KM", "Pool events by the nearest depth.")
+    early_late = flag("--early-late", "Also fit the early and late readings (Pn1, Pn2).")
+    max_residual_s = number("--max-residual", "S", "Reject readings further off.")
+    model_out = written("--model-out", "Write a curve model for locate -m, times and turning.")
+    model_subset = choice(
+        "--model-subset", _SUBSETS, "The readings whose curves go to --model-out.", _SUBSETS[0]
+    )
+
+
+@runtime.command("curve", Curve)
 @inputs.input_options
-@options.output_options()
-def command(
-    output_format: str | None,
-    output: str | None,
-    model_out: str | None,
-    model_subset: Subset,
-    residuals: str | None,
-    plot: str | None,
-    **given: Any,
-) -> None:
+def command(settings: Curve) -> None:
     """Fit travel-time curves, one for each phase, from one event or many.
 
     \b
@@ -64,59 +46,50 @@ def command(
       hypocentre locate picks.csv -o origins.csv
       hypocentre curve picks.csv --origin origins.csv --degree 3 --model-out curves.csv
     """
-    from hypocentre.report import figures
     from hypocentre.report.terminal.console import make_console
     from hypocentre.report.terminal.curves import print_curves
 
-    if plot:
-        figures.figure_format(plot)
-    given["early_late"] |= model_subset != "all"
-    fitted, sources = _fit(**given)
+    fitted, sources = _fit(settings)
     solved = not fitted.curves.empty
-    if model_out and solved:
-        runtime.emit(fitted.model(subset=model_subset), None, model_out, exact=True)
-    if residuals:
-        runtime.emit(fitted.readings, None, residuals)
-    elif runtime.chosen_format(output_format, output) != "text":
+    if settings.model_out and solved:
+        model = fitted.model(subset=settings.model_subset)
+        runtime.emit(model, None, settings.model_out, exact=True)
+    if settings.residuals:
+        runtime.emit(fitted.readings, None, settings.residuals)
+    elif runtime.chosen_format(settings.output_format, settings.output) != "text":
         classical.warn_of_unused(fitted.readings)
-    if plot and solved:
+    if settings.plot and solved:
+        from hypocentre.report.figures import save_figure
         from hypocentre.report.figures.curves import plot_curves
 
-        figures.save_figure(plot_curves(fitted), plot)
+        save_figure(plot_curves(fitted), settings.plot)
     runtime.emit(
         fitted.curves,
-        output_format,
-        output,
-        lambda text: print_curves(make_console(text), fitted, sources),
+        settings.output_format,
+        settings.output,
+        lambda stream: print_curves(make_console(stream), fitted, sources),
     )
     runtime.finish(solved)
 
 
-def _fit(
-    origin_time: str | None,
-    degree: int,
-    branches: int,
-    crossover: float | None,
-    crossover_deg: float | None,
-    depth_classes: tuple[float, ...] | None,
-    early_late: bool,
-    max_residual: float | None,
-    **_: object,
-) -> tuple[FittedCurves, list[tuple[str, str]]]:
+def _fit(settings: Curve) -> tuple[FittedCurves, list[tuple[str, str]]]:
     from hypocentre.classical.curves.fit import fit_curves
     from hypocentre.geodesy import KM_PER_DEG
 
-    if crossover is not None and crossover_deg is not None:
-        raise click.UsageError("Give --crossover or --crossover-deg, not both.")
-    placed_picks, sources = classical.load_placed_picks()
+    crossover_deg = settings.crossover_deg
+    if settings.crossover_km is not None:
+        if crossover_deg is not None:
+            raise click.UsageError("Give --crossover or --crossover-deg, not both.")
+        crossover_deg = settings.crossover_km / KM_PER_DEG
+    placed_picks, sources = classical.load_placed_picks(settings)
     fitted = fit_curves(
         **placed_picks,
-        origin_time=origin_time,
-        degree=degree,
-        branches=branches,
-        crossover_deg=crossover_deg if crossover is None else crossover / KM_PER_DEG,
-        depth_classes_km=depth_classes or (),
-        early_late=early_late,
-        max_residual_s=max_residual,
+        origin_time=settings.origin_time,
+        degree=settings.degree,
+        branches=settings.branches,
+        crossover_deg=crossover_deg,
+        depth_classes_km=settings.depth_classes_km or (),
+        early_late=settings.early_late or settings.model_subset != "all",
+        max_residual_s=settings.max_residual_s,
     )
     return fitted, sources

@@ -4,65 +4,69 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from hypocentre.cli.shared import classical, inputs, options, runtime
-from hypocentre.cli.shared.classical import ERRORS, error_option, given
-from hypocentre.cli.shared.options import NUMBER, Numbers
+from hypocentre.cli.shared.classical import Errors, Place, error
+from hypocentre.cli.shared.parameters import Option, Options, flag, number, numbers, pair, text
 from hypocentre.errors import warn
 
 if TYPE_CHECKING:
     from hypocentre.classical.depth.depths import Depths
 
-_CRUST = ("gradient", "layer_km")
-_READING = ("angle_deg", "amplitudes", "vs_km_s")
-_READING_ERRORS = ("angle_error_deg", "amplitude_error_pct", "vs_error_km_s")
-_PAIR = ("distances_km", "delay_s")
-_TIMES = ("origin_time", "epicentral_time", "origin_time_error_s")
-_PLACE = ("picks_files", "station_files", "epicentre", "origin")
-# The parameters that mean something to only one method.
-_OWN = {
-    "caloi": _PAIR,
-    "inglada": _TIMES,
-    "emergence": ("distance_km", "table", *_CRUST, *_READING, *_READING_ERRORS),
-}
+
+class Methods(Options, heading="Methods"):
+    caloi = flag("--caloi", "From the delay of direct P between stations.")
+    inglada = flag("--inglada", "From the travel times of direct P.")
+    emergence = flag("--emergence", "From the angle of Pg at one station.")
+    vp_km_s = number("--vp", "KM_S", "P speed.")
 
 
-def _number(flag: str, name: str, unit: str, help: str) -> options.Decorator[Any]:
-    return click.option(flag, name, type=NUMBER, metavar=unit, help=help)
+# The options of each method are named as the keywords of the API.
+class Pair(Options, heading="Caloi, without picks"):
+    distances_km = pair("--distances", "D1,D2", "Of two stations, in km.")
+    delay_s = number("--delay", "S", "The time at D2 less that at D1.")
 
 
-@runtime.command("depth")
-@options.picks_argument
-@click.option("--caloi", is_flag=True, help="From the delay of direct P between stations.")
-@click.option("--inglada", is_flag=True, help="From the travel times of direct P.")
-@click.option("--emergence", is_flag=True, help="From the angle of Pg at one station.")
-@_number("--vp", "vp_km_s", "KM_S", "P speed.")
-@classical.place_options
-@click.option("--distances", "distances_km", type=Numbers(2), metavar="D1,D2", help="Caloi: in km.")
-@_number("--delay", "delay_s", "S", "Caloi: the time at D2 less that at D1.")
-@click.option("--origin-time", metavar="TIME", help="Inglada.  [default: of --origin, else solved]")
-@click.option("--epicentral-time", metavar="TIME", help="Inglada: when P reached the epicentre.")
-@_number("--distance", "distance_km", "KM", "Emergence: the epicentral distance.")
-@_number("--angle", "angle_deg", "DEG", "Emergence: the true angle from the horizontal.")
-@click.option("--amplitudes", type=Numbers(3), metavar="Z,N,E", help="Emergence: first motions.")
-@_number("--vs", "vs_km_s", "KM_S", "Emergence: S speed, for --amplitudes.")
-@_number("--gradient", "gradient", "C", "Emergence: v = v0 (1 + C h/R).  [default: 14.6531]")
-@_number("--layer", "layer_km", "KM", "Emergence: how deep the gradient holds.  [default: 30]")
-@click.option("--table", is_flag=True, help="Emergence: print the angles and the limits of Pg.")
-@classical.error_options
-@error_option("--vs-error", "KM_S", "--vs")
-@error_option("--origin-time-error", "S", "the origin time", "of --origin, else 0")
-@error_option("--angle-error", "DEG", "--angle", "1")
-@error_option("--amplitude-error", "PCT", "each amplitude", "5")
-@classical.residuals_option
-@options.plot_option
-@options.selection_options
+class Times(Options, heading="Inglada"):
+    origin_time = text("--origin-time", "TIME", "[default: of --origin, else solved]")
+    epicentral_time = text("--epicentral-time", "TIME", "When P reached the epicentre.")
+    origin_time_error_s = error(
+        "--origin-time-error", "S", "the origin time", "of --origin, else 0"
+    )
+
+
+class Angle(Options, heading="Emergence"):
+    angle_deg = number("--angle", "DEG", "The true angle from the horizontal.")
+    amplitudes = numbers("--amplitudes", "Z,N,E", "First motions.", 3)
+    vs_km_s = number("--vs", "KM_S", "S speed, for --amplitudes.")
+
+
+class Crust(Options, heading="Emergence"):
+    gradient = number("--gradient", "C", "v = v0 (1 + C h/R).  [default: 14.6531]")
+    layer_km = number("--layer", "KM", "How deep the gradient holds.  [default: 30]")
+
+
+class AngleErrors(Options, heading=options.ERRORS):
+    vs_error_km_s = error("--vs-error", "KM_S", "--vs")
+    angle_error_deg = error("--angle-error", "DEG", "--angle", "1")
+    amplitude_error_pct = error("--amplitude-error", "PCT", "each amplitude", "5")
+
+
+class Emergence(Angle, Crust, AngleErrors, heading="Emergence"):
+    distance_km = number("--distance", "KM", "The epicentral distance.")
+    table = flag("--table", "Print the angles and the limits of Pg.")
+
+
+class Depth(Methods, Place, Pair, Times, Emergence, Errors, classical.Outcome, options.Plot):
+    """All the settings of a run."""
+
+
+@runtime.command("depth", Depth)
 @inputs.input_options
-@options.output_options()
-def command(**values: Any) -> None:
+def command(settings: Depth) -> None:
     """Focal depth by one or more classical methods, side by side.
 
     Distances are those in the pick file, or from the stations to --epicentre or --origin. Only
@@ -76,83 +80,85 @@ def command(**values: Any) -> None:
       depth --emergence --distance 217.346 --amplitudes 4.09,4.64,6.72 \\
             --vp 5.46 --vs 3.01
     """
-    _check_usage(values)
-    if values["table"]:
-        _write_angles(values)
+    _check_usage(settings)
+    if settings.table:
+        _write_angles(settings)
         return
     import pandas as pd
 
     from hypocentre.classical.depth.depths import side_by_side
-    from hypocentre.report.figures import figure_format
     from hypocentre.report.terminal.depths import print_depths
 
-    if values["plot"] is not None:
-        figure_format(values["plot"])
-    results, sources = _from_times(values)
-    if values["emergence"]:
-        results.append(_from_angle(results))
-    if values["plot"] is not None:
-        _plot(results, values["plot"])
+    results, sources = _from_times(settings)
+    if settings.emergence:
+        results.append(_from_angle(settings, results))
+    if settings.plot is not None:
+        _plot(results, settings.plot)
     tables = [
         result.residuals.assign(method=result.method)
         for result in results
         if result.residuals is not None
     ]
+    residuals = pd.concat(tables) if tables else None
     report = partial(print_depths, results=results, sources=sources)
-    classical.conclude(side_by_side(results), pd.concat(tables) if tables else None, report)
+    classical.conclude(settings, side_by_side(results), residuals, report)
 
 
-def _check_usage(values: dict[str, Any]) -> None:
-    def refuse(names: tuple[str, ...], why: str) -> None:
-        for parameter in click.get_current_context().command.params:
-            value = values.get(parameter.name or "")
-            if parameter.name in names and value is not None and value is not False and value != ():
-                flag = parameter.opts[-1] if isinstance(parameter, click.Option) else "PICKS"
-                raise click.UsageError(f"{flag} {why}.")
+def _check_usage(settings: Depth) -> None:
+    def refuse(why: str, *refused: Option[object]) -> None:
+        for option in filter(settings.is_set, refused):
+            raise click.UsageError(f"{option.flags[-1] if option.flags else 'PICKS'} {why}.")
 
-    if not any(values[method] for method in _OWN):
+    if not (settings.caloi or settings.inglada or settings.emergence):
         raise click.UsageError("Choose a method: --caloi, --inglada or --emergence.")
-    for method, names in _OWN.items():
-        if not values[method]:
-            refuse(names, f"is for --{method}")
-    if not (values["caloi"] or values["inglada"]):
-        refuse((*_PLACE, "residuals", "time_error_s"), "is for --caloi and --inglada")
-    elif values["vp_km_s"] is None:
+    for method, own in ((Depth.caloi, Pair), (Depth.inglada, Times), (Depth.emergence, Emergence)):
+        if not settings.is_set(method):
+            refuse(f"is for --{method.name}", *own.declared())
+    place = Place.declared()
+    if not (settings.caloi or settings.inglada):
+        refuse("is for --caloi and --inglada", *place, Depth.residuals, Depth.time_error_s)
+    elif settings.vp_km_s is None:
         raise click.UsageError("Give the P speed: --vp KM_S.")
-    if given(*_PAIR):
-        refuse(("inglada", *_PLACE), "does not go with --distances and --delay")
-        if len(given(*_PAIR)) < 2:
+    if settings.keywords(Pair):
+        refuse("does not go with --distances and --delay", Depth.inglada, *place)
+        if settings.distances_km is None or settings.delay_s is None:
             raise click.UsageError("--distances and --delay go together.")
-    if values["table"]:
-        refuse(("caloi", "inglada", "plot", *_READING), "does not go with --table")
-    elif values["emergence"] and values["distance_km"] is None:
+    if settings.table:
+        refuse(
+            "does not go with --table", Depth.caloi, Depth.inglada, Depth.plot, *Angle.declared()
+        )
+    elif settings.emergence and settings.distance_km is None:
         raise click.UsageError("Give the epicentral distance: --distance KM.")
-    if not (values["caloi"] or values["emergence"]):
-        refuse(("plot",), "is for --caloi and --emergence")
+    if not (settings.caloi or settings.emergence):
+        refuse("is for --caloi and --emergence", Depth.plot)
 
 
-def _from_times(values: dict[str, Any]) -> tuple[list[Depths], list[tuple[str, str]]]:
+def _from_times(settings: Depth) -> tuple[list[Depths], list[tuple[str, str]]]:
     from hypocentre.classical.depth.caloi import caloi_depth, caloi_pair_depth
     from hypocentre.classical.depth.inglada import inglada_depth
 
-    settings = given("vp_km_s", *ERRORS)
-    if pair := given(*_PAIR):
-        return [caloi_pair_depth(**pair, **settings)], []
-    if not (values["caloi"] or values["inglada"]):
+    if not (settings.caloi or settings.inglada):
         return [], []
-    placed, sources = classical.load_placed_picks()
-    results = [caloi_depth(**placed, **settings)] if values["caloi"] else []
-    if values["inglada"]:
-        results.append(inglada_depth(**placed, **settings, **given(*_TIMES)))
+    assert settings.vp_km_s is not None
+    vp_km_s, errors = settings.vp_km_s, settings.keywords(Errors)
+    if stated := settings.keywords(Pair):
+        return [caloi_pair_depth(**stated, vp_km_s=vp_km_s, **errors)], []
+    placed, sources = classical.load_placed_picks(settings)
+    results = [caloi_depth(**placed, vp_km_s=vp_km_s, **errors)] if settings.caloi else []
+    if settings.inglada:
+        times = settings.keywords(Times)
+        results.append(inglada_depth(**placed, vp_km_s=vp_km_s, **errors, **times))
     return results, sources
 
 
-def _from_angle(others: list[Depths]) -> Depths:
+def _from_angle(settings: Depth, others: list[Depths]) -> Depths:
     """The emergence depth, under the event id of the other methods."""
     from hypocentre.classical.depth.emergence import emergence_depth
 
-    names = ("distance_km", "distance_error_km", "vp_km_s", "vp_error_km_s")
-    result = emergence_depth(**given(*names, *_CRUST, *_READING, *_READING_ERRORS))
+    assert settings.distance_km is not None
+    keywords = settings.keywords(Angle, Crust, AngleErrors, Errors)
+    keywords.pop(Depth.time_error_s.name, None)
+    result = emergence_depth(settings.distance_km, vp_km_s=settings.vp_km_s, **keywords)
     if (depth := result.depths.iloc[0])["status"] != "failed" and depth["reason"]:
         warn(depth["reason"])
     if not others:
@@ -162,20 +168,21 @@ def _from_angle(others: list[Depths]) -> Depths:
     return replace(result, depths=result.depths.assign(event=others[0].depths["event"]))
 
 
-def _write_angles(values: dict[str, Any]) -> None:
+def _write_angles(settings: Depth) -> None:
     from hypocentre.classical.depth import emergence
     from hypocentre.report.terminal.console import make_console
     from hypocentre.report.terminal.depths import print_angles
     from hypocentre.traveltime.curves.published import CENTRAL_ITALY_GRADIENT
 
     crust = {"gradient": CENTRAL_ITALY_GRADIENT, "layer_km": emergence.LAYER_KM}
-    crust |= given(*_CRUST)
-    distances_km = list(given("distance_km").values()) or emergence.TABLE_DISTANCES_KM
+    crust |= settings.keywords(Crust)
+    distance_km = settings.distance_km
+    distances_km = emergence.TABLE_DISTANCES_KM if distance_km is None else [distance_km]
     table = emergence.emergence_table(distances_km, emergence.TABLE_DEPTHS_KM, **crust)
     runtime.emit(
         table,
-        values["output_format"],
-        values["output"],
+        settings.output_format,
+        settings.output,
         lambda stream: print_angles(make_console(stream), table, **crust),
     )
 

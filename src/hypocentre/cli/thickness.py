@@ -1,39 +1,27 @@
 """The `hypocentre thickness` command."""
 
 from functools import partial
-from typing import Any
-
-import click
 
 from hypocentre.cli.shared import classical, inputs, options, runtime
-from hypocentre.cli.shared.options import NUMBER
+from hypocentre.cli.shared.parameters import number, required_number
 
 
-@runtime.command("thickness")
-@options.picks_argument
-@click.option(
-    "--vp", "vp_km_s", type=NUMBER, metavar="KM_S", required=True, help="P speed in the layer."
-)
-@click.option(
-    "--v-refractor",
-    "v_refractor_km_s",
-    type=NUMBER,
-    metavar="KM_S",
-    required=True,
-    help="P speed below it.",
-)
-@click.option(
-    "--depth", "depth_km", type=NUMBER, metavar="KM", help="Focal depth.  [default: of --origin]"
-)
-@classical.place_options
-@classical.error_options
-@classical.error_option("--v-refractor-error", "KM_S", "--v-refractor")
-@classical.error_option("--depth-error", "KM", "the focal depth")
-@classical.residuals_option
-@options.selection_options
+class Errors(classical.Errors, heading=options.ERRORS):
+    """Named as the keywords of `layer_thickness`."""
+
+    v_refractor_error_km_s = classical.error("--v-refractor-error", "KM_S", "--v-refractor")
+    depth_error_km = classical.error("--depth-error", "KM", "the focal depth")
+
+
+class Thickness(classical.Place, Errors, classical.Outcome):
+    vp_km_s = required_number("--vp", "KM_S", "P speed in the layer.")
+    v_refractor_km_s = required_number("--v-refractor", "KM_S", "P speed below it.")
+    depth_km = number("--depth", "KM", "Focal depth.  [default: of --origin]")
+
+
+@runtime.command("thickness", Thickness)
 @inputs.input_options
-@options.output_options()
-def command(**_: Any) -> None:
+def command(settings: Thickness) -> None:
     """Thickness of the layer that holds the focus, from Pg and P* or Pn.
 
     If the picks hold both head waves, a refractor of 7.4 km/s or more means Pn; --phases Pg,Pn
@@ -48,10 +36,13 @@ def command(**_: Any) -> None:
     from hypocentre.classical.depth.thickness import layer_thickness
     from hypocentre.report.terminal.thickness import print_thicknesses
 
-    placed, sources = classical.load_placed_picks()
-    errors = (*classical.ERRORS, "v_refractor_error_km_s", "depth_error_km")
+    placed, sources = classical.load_placed_picks(settings)
     result = layer_thickness(
-        **placed, **classical.given("vp_km_s", "v_refractor_km_s", "depth_km", *errors)
+        **placed,
+        vp_km_s=settings.vp_km_s,
+        v_refractor_km_s=settings.v_refractor_km_s,
+        depth_km=settings.depth_km,
+        **settings.keywords(Errors),
     )
     report = partial(print_thicknesses, result=result, sources=sources)
-    classical.conclude(result.thicknesses, result.residuals, report)
+    classical.conclude(settings, result.thicknesses, result.residuals, report)

@@ -1,96 +1,99 @@
-"""Options and steps that `wadati`, `depth` and `thickness` share."""
+"""Options and steps that `wadati`, `depth`, `curve` and `thickness` share."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
-import click
-
-from hypocentre.cli.shared import inputs, runtime
-from hypocentre.cli.shared.options import (
-    INPUT_FILE,
-    NUMBER,
-    Decorator,
-    Numbers,
-    stacked,
-    stations_option,
-    written_option,
-)
+from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.parameters import Option, Options, number, pair, read, written
 from hypocentre.errors import counted, listed, warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
-residuals_option = written_option("--residuals", help="Write the table of stations here.")
-
-place_options = stacked(
-    stations_option,
-    click.option("--epicentre", type=Numbers(2), metavar="LAT,LON", help="Measure from here."),
-    click.option(
-        "--origin", type=INPUT_FILE, metavar="FILE", help="Origins, as `locate -f csv` writes them."
-    ),
-)
+    from hypocentre.selection import Selection
 
 
-def error_option(flag: str, unit: str, of: str, default: str = "0") -> Decorator[Any]:
-    """An option for a one-sigma error. Its parameter is named as in the API, with the unit."""
-    name = f"{flag[2:].replace('-', '_')}_{unit.lower()}"
-    help = f"One-sigma error of {of}.  [default: {default}]"
-    return click.option(flag, name, type=NUMBER, metavar=unit, help=help)
+def error(flag: str, unit: str, of: str, default: str = "0") -> Option[float | None]:
+    """An option for a one-sigma error."""
+    return number(flag, unit, f"One-sigma error of {of}.  [default: {default}]")
 
 
-error_options = stacked(
-    error_option("--time-error", "S", "picks that state none", "0.1"),
-    error_option("--distance-error", "KM", "each distance", "0.5"),
-    error_option("--vp-error", "KM_S", "--vp"),
-)
-ERRORS = ("time_error_s", "distance_error_km", "vp_error_km_s")
+class Errors(Options, heading=options.ERRORS):
+    """Named as the keywords of the API."""
+
+    time_error_s = error("--time-error", "S", "picks that state none", "0.1")
+    distance_error_km = error("--distance-error", "KM", "each distance", "0.5")
+    vp_error_km_s = error("--vp-error", "KM_S", "--vp")
 
 
-def given(*names: str) -> dict[str, Any]:
-    """Those of the running command's parameters that the user set, as keywords for the API."""
-    values = click.get_current_context().params
-    return {name: values[name] for name in names if values[name] is not None}
+class Place(options.Picks, options.Stations, heading=options.INPUT):
+    epicentre = pair("--epicentre", "LAT,LON", "Measure from here.")
+    origin = read("--origin", "Origins, as `locate -f csv` writes them.")
 
 
-def load_placed_picks() -> tuple[dict[str, Any], list[tuple[str, str]]]:
-    """The API's keywords for the picks and their distances, and a report's words on the latter."""
+class StationTable(Options, heading=options.OUTPUT):
+    residuals = written("--residuals", "Write the table of stations here.")
+
+
+class Outcome(options.Selecting, options.Output, StationTable):
+    """What `conclude` needs."""
+
+
+class PlacedPicks(TypedDict):
+    """The API's keywords for the picks and their distances."""
+
+    picks: pd.DataFrame
+    stations: pd.DataFrame | None
+    origins: pd.DataFrame | None
+    epicentre: tuple[float, float] | None
+    selection: Selection
+
+
+def load_placed_picks(place: Place) -> tuple[PlacedPicks, list[tuple[str, str]]]:
+    """The picks with their distances, and a report's words on where those come from."""
     from hypocentre.tables import source_of
 
-    options = click.get_current_context().params
     picks = inputs.load_picks()
-    origins = None if options["origin"] is None else inputs.load_origins(options["origin"])
+    origins = None if place.origin is None else inputs.load_origins(place.origin)
     stations, words = None, "as the picks state them"
-    if origins is not None or options["epicentre"] is not None:
+    if origins is not None or place.epicentre is not None:
         stations = inputs.load_stations(picks, required=origins is None)
-    elif options["station_files"]:
+    elif place.station_files:
         warn("the stations are not used without --epicentre or --origin")
     if stations is not None:
         centre = "the epicentre given" if origins is None else f"origins in {source_of(origins)}"
         words = f"from {centre} to stations in {source_of(stations)}"
-    keywords = {"picks": picks, "stations": stations, "origins": origins}
-    return keywords | given("epicentre") | {"selection": inputs.selection()}, [("Distances", words)]
+    placed = PlacedPicks(
+        picks=picks,
+        stations=stations,
+        origins=origins,
+        epicentre=place.epicentre,
+        selection=inputs.selection(),
+    )
+    return placed, [("Distances", words)]
 
 
 def conclude(
-    outcomes: pd.DataFrame, residuals: pd.DataFrame | None, report: Callable[..., None]
+    settings: Outcome,
+    outcomes: pd.DataFrame,
+    residuals: pd.DataFrame | None,
+    report: Callable[..., None],
 ) -> None:
     """Write the results as the options ask, and set the exit code.
 
     `report` takes a console and the keyword `detail`. What it would have shown in full, but the
     output does not, becomes a warning.
     """
-
     from hypocentre.report.terminal.console import make_console
     from hypocentre.report.terminal.locations import MOST_FULL_REPORTS
 
-    options = click.get_current_context().params
-    output_format, output, detail = options["output_format"], options["output"], options["event"]
+    output_format, output, detail = settings.output_format, settings.output, settings.event
     as_text = runtime.chosen_format(output_format, output) == "text"
     in_full = as_text and (detail or outcomes["event"].nunique() <= MOST_FULL_REPORTS)
-    if residuals is not None and options["residuals"] is not None:
-        runtime.emit(residuals, None, options["residuals"])
+    if residuals is not None and settings.residuals is not None:
+        runtime.emit(residuals, None, settings.residuals)
     elif residuals is not None and not in_full:
         warn_of_unused(residuals)
     runtime.emit(

@@ -1,144 +1,53 @@
 """Options that several commands share. Only click is imported, so that `--help` is instant."""
 
-import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 
-import hypocentre
+from hypocentre.cli.shared.parameters import (
+    INPUT_FILE,
+    NUMBER,
+    Option,
+    Options,
+    choice,
+    count,
+    flag,
+    names,
+    number,
+    numbers,
+    pair,
+    read,
+    read_many,
+    text,
+    written,
+)
 from hypocentre.formats import writers
 
-Command = TypeVar("Command", bound=Callable[..., Any])
-Decorator = Callable[[Command], Command]
-
-CONTEXT_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 TABLE_FORMATS = ("text", *writers.TABLE_FORMATS)
 
-
-class Numbers(click.ParamType[tuple[float, ...]]):
-    """Comma-separated finite numbers, such as LAT,LON."""
-
-    name = "numbers"
-
-    def __init__(self, *counts: int) -> None:
-        self.counts = counts
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> tuple[float, ...]:
-        if isinstance(value, tuple):
-            return value
-        numbers = tuple(NUMBER.convert(part, param, ctx) for part in value.split(","))
-        if self.counts and len(numbers) not in self.counts:
-            wanted = " or ".join(map(str, self.counts))
-            self.fail(f"{value!r} must be {wanted} numbers separated by commas", param, ctx)
-        return numbers
+INPUT, MODEL, SOLUTION, ERRORS = "Input", "Model", "Solution", "Errors"
+SELECTION, OUTPUT, RUNNING = "Selection", "Output", "Running"
 
 
-class _Number(click.ParamType[float]):
-    name = "number"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        number: float = click.FLOAT.convert(value, param, ctx)
-        if not math.isfinite(number):
-            self.fail(f"{value!r} is not a finite number", param, ctx)
-        return number
+class Picks(Options):
+    picks_files = Option[tuple[str, ...]](metavar="[PICKS]...", nargs=-1, type=INPUT_FILE)
 
 
-NUMBER = _Number()
-
-
-class _File(click.types.StringParamType):
-    name = "file"
-
-    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> Any:
-        return click.Path().shell_complete(ctx, param, incomplete)
-
-
-# `runtime.Command` checks parameters of these types against each other before any work.
-INPUT_FILE, OUTPUT_FILE = _File(), _File()
-
-
-def split_names(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
-    """Callback for a repeatable option that takes A,B."""
-    return tuple(name.strip() for value in values for name in value.split(",") if name.strip())
-
-
-def stacked(*decorators: Decorator[Any]) -> Decorator[Any]:
-    """Several options as one decorator, in the order given."""
-
-    def decorate(function: Command) -> Command:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
-
-
-def names_option(flag: str, metavar: str, help: str) -> Decorator[Any]:
-    """An option that takes names separated by commas."""
-    return click.option(flag, multiple=True, callback=split_names, metavar=metavar, help=help)
-
-
-def written_option(*names: str, help: str) -> Decorator[Any]:
-    """An option that names a file to write."""
-    return click.option(*names, type=OUTPUT_FILE, metavar="FILE", help=help)
-
-
-def output_options(*formats: str, text: bool = True) -> Decorator[Any]:
-    """-f, -o, -q and --version, for the table formats and any others given."""
-    choices = [*(TABLE_FORMATS if text else TABLE_FORMATS[1:]), *formats]
-    return stacked(
-        click.option(
-            "-f",
-            "--format",
-            "output_format",
-            type=click.Choice(choices, case_sensitive=False),
-            help=f"Output format.  [default: {choices[0]}, or from the extension of -o]",
-        ),
-        written_option("-o", "--output", help="Write here, not to standard output."),
-        quiet_option,
-        version_option,
+class Stations(Options, heading=INPUT):
+    station_files = read_many(
+        "-s --stations",
+        "Station file or folder; repeatable.  [default: stations.csv beside the picks, or here]",
     )
 
 
-version_option = click.version_option(hypocentre.__version__, prog_name="hypocentre")
-quiet_option = click.option("-q", "--quiet", is_flag=True, help="No warnings and no progress.")
-picks_argument = click.argument("picks_files", metavar="[PICKS]...", nargs=-1, type=INPUT_FILE)
-plot_option = written_option("--plot", help="Draw a figure (.png, .svg or .pdf).")
-
-stations_option = click.option(
-    "-s",
-    "--stations",
-    "station_files",
-    multiple=True,
-    type=INPUT_FILE,
-    metavar="FILE",
-    help="Station file or folder; repeatable.  [default: stations.csv beside the picks, or here]",
-)
-
-model_options = stacked(
-    click.option(
-        "-m",
-        "--model",
-        type=INPUT_FILE,
-        metavar="FILE|NAME",
-        help="Model file or built-in name.  [default: model.csv beside the picks, else ak135]",
-    ),
-    click.option("--vp", type=NUMBER, metavar="KM_S", help="Use a half-space of this P speed."),
-    click.option(
-        "--vp-vs",
-        type=NUMBER,
-        metavar="RATIO",
-        help="Sets Vs of a half-space or of layers.  [default: the model's Vs, else 1.73]",
-    ),
-)
+class StationTerms(Options, heading=INPUT):
+    station_terms = read("--station-terms", "Delays to add to the predicted times.")
 
 
-def _distance_and_model(ctx: click.Context, param: click.Parameter, value: str | None) -> Any:
+def _distance_and_model(
+    ctx: click.Context, param: click.Parameter, value: str | None
+) -> tuple[float, str] | None:
     if value is None:
         return None
     distance, _, model = value.partition(":")
@@ -147,25 +56,176 @@ def _distance_and_model(ctx: click.Context, param: click.Parameter, value: str |
     return NUMBER.convert(distance, param, ctx), model
 
 
-beyond_option = click.option(
-    "--beyond",
-    callback=_distance_and_model,
-    metavar="KM:MODEL",
-    help="A global model for stations farther than this.",
-)
-seed_option = click.option(
-    "--seed", type=click.IntRange(0), default=0, metavar="N", help="Of the random numbers; 0."
-)
-jobs_option = click.option(
-    "-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Threads.  [default: all cores]"
-)
+class ModelChoice(Options, heading=MODEL):
+    model = read(
+        "-m --model",
+        "Model file or built-in name.  [default: model.csv beside the picks, else ak135]",
+        "FILE|NAME",
+    )
+    vp = number("--vp", "KM_S", "Use a half-space of this P speed.")
+    vp_vs = number(
+        "--vp-vs",
+        "RATIO",
+        "Sets Vs of a half-space or of layers.  [default: the model's Vs, else 1.73]",
+    )
+    beyond = Option[tuple[float, str] | None](
+        "--beyond",
+        callback=_distance_and_model,
+        metavar="KM:MODEL",
+        help="A global model for stations farther than this.",
+    )
 
-event_option = names_option("--event", "ID", "Only this event; repeatable, or A,B.")
-selection_options = stacked(
-    event_option,
-    names_option("--use-stations", "A,B", "Use only these stations."),
-    names_option("--skip-stations", "A,B", "Leave these stations out."),
-    names_option("--phases", "Pn,Sn", "Use only these phases."),
-    click.option("--min-distance", type=NUMBER, metavar="KM", help="Leave out nearer stations."),
-    click.option("--max-distance", type=NUMBER, metavar="KM", help="Leave out farther stations."),
-)
+
+class DepthLimits(Options, heading=SOLUTION):
+    """Named as the keywords of the API."""
+
+    fix_depth_km = number("--fix-depth", "KM", "Hold the depth.")
+    min_depth_km = number(
+        "--min-depth", "KM", "Shallowest depth.  [default: the highest station's ground]"
+    )
+    max_depth_km = number("--max-depth", "KM", "Deepest depth.  [default: 700]")
+
+
+class Solution(DepthLimits, heading=SOLUTION):
+    """Named as the keywords of `locate`."""
+
+    misfit = choice(
+        "--misfit", ["robust", "l2"], "Set blunders aside, or plain least squares.", "robust"
+    )
+    sp_only = names("--sp-only", "A,B", "Use these stations through S-P alone (bad clocks).")
+    start = numbers("--start", "LAT,LON[,KM]", "Also try this start.", 2, 3)
+    fix_epicentre = pair("--fix-epicentre", "LAT,LON", "Hold the epicentre.")
+    default_depth_km = number("--default-depth", "KM", "For unresolved depths.  [default: 10]")
+
+
+class ModelError(Options, heading=ERRORS):
+    """Named as the keyword of the API."""
+
+    model_error_pct = number(
+        "--model-error", "PCT", "Error of predicted times, in percent of the travel time."
+    )
+
+
+class ErrorBars(ModelError, heading=ERRORS):
+    """Named as the keywords of `locate`."""
+
+    confidence_pct = number(
+        "--confidence", "PCT", "Level of the ellipse, depth interval and time error.  [default: 90]"
+    )
+    prior_weight = number(
+        "--prior-weight",
+        "K",
+        "Belief in the pick errors: 0 scales the errors by the residuals alone, 1e6 not at all.",
+    )
+
+
+class Events(Options, heading=SELECTION):
+    event = names("--event", "ID", "Only this event; repeatable, or A,B.")
+
+
+class PickChoice(Options, heading=SELECTION):
+    use_stations = names("--use-stations", "A,B", "Use only these stations.")
+    skip_stations = names("--skip-stations", "A,B", "Leave these stations out.")
+    phases = names("--phases", "Pn,Sn", "Use only these phases.")
+    min_distance = number("--min-distance", "KM", "Leave out nearer stations.")
+    max_distance = number("--max-distance", "KM", "Leave out farther stations.")
+
+
+class Selecting(Events, PickChoice):
+    """Which events, and which of their picks."""
+
+
+class Quiet(Options, heading=RUNNING):
+    quiet = flag("-q --quiet", "No warnings and no progress.")
+
+
+def format_option(*formats: str) -> Option[str | None]:
+    """-f, of which the first format is the default."""
+    help = f"Output format.  [default: {formats[0]}, or from the extension of -o]"
+    return choice("-f --format", formats, help)
+
+
+class Output(Quiet, heading=OUTPUT):
+    output_format = format_option(*TABLE_FORMATS)
+    output = written("-o --output", "Write here, not to standard output.")
+
+
+class Residuals(Options, heading=OUTPUT):
+    residuals = written("--residuals", "Write a row per pick (.csv, .json or .jsonl).")
+
+
+class Plot(Options, heading=OUTPUT):
+    plot = written("--plot", "Draw a figure (.png, .svg or .pdf).")
+
+
+class Page(Options, heading=OUTPUT):
+    html = written("--html", "Write a self-contained report page.")
+
+
+class Catalogue(Output, Residuals, Plot, Page, heading=OUTPUT):
+    """Everything that located events are written to; see `results`."""
+
+    output_format = format_option(*TABLE_FORMATS, *writers.WRITERS)
+
+
+class Seed(Options, heading=RUNNING):
+    seed = count("--seed", (0, None), "Of the random numbers.", 0)
+
+
+class Jobs(Options, heading=RUNNING):
+    jobs = count("-j --jobs", (1, 4096), "Threads.  [default: all cores]")
+
+
+class Cluster(Jobs, heading=RUNNING):
+    """Where the work is done; see `cluster`."""
+
+    scheduler = text("--scheduler", "ADDRESS", "Send the work to a Dask cluster.")
+
+
+# As decorators, for commands that take their parameters one by one.
+from hypocentre.cli.shared.parameters import OUTPUT_FILE as OUTPUT_FILE  # noqa: E402
+from hypocentre.cli.shared.parameters import Numbers as Numbers  # noqa: E402
+from hypocentre.cli.shared.parameters import _split  # noqa: E402
+
+__all__ = ["INPUT_FILE", "NUMBER"]
+Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Command], Command]
+
+
+def stacked(*decorators: Decorator[Any]) -> Decorator[Any]:
+    def decorate(function: Command) -> Command:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def decorator(*options: Option[object]) -> Decorator[Any]:
+    def decorate(function: Any) -> Any:
+        added = [option.parameter() for option in reversed(options)]
+        function.__click_params__ = [*getattr(function, "__click_params__", []), *added]
+        return function
+
+    return decorate
+
+
+def names_option(flag: str, metavar: str, help: str) -> Decorator[Any]:
+    return click.option(flag, multiple=True, callback=_split, metavar=metavar, help=help)
+
+
+def written_option(*names: str, help: str) -> Decorator[Any]:
+    return click.option(*names, type=OUTPUT_FILE, metavar="FILE", help=help)
+
+
+def output_options(*formats: str, text: bool = True) -> Decorator[Any]:
+    class Chosen(Output, heading=OUTPUT):
+        output_format = format_option(*(TABLE_FORMATS if text else TABLE_FORMATS[1:]), *formats)
+
+    return decorator(*Chosen.declared())
+
+
+version_option = beyond_option = stacked()
+quiet_option, stations_option = decorator(Quiet.quiet), decorator(Stations.station_files)
+model_options, seed_option = decorator(*ModelChoice.declared()), decorator(Seed.seed)
+event_option = decorator(Events.event)

@@ -1,14 +1,12 @@
 """What every command does around its work: errors, warnings, exit codes and output.
 
-    @runtime.command("wadati")
-    @picks_argument
-    @output_options()
-    def command(picks_files, output_format, output, **_):
+    @runtime.command("wadati", Wadati)
+    def command(settings: Wadati) -> None:
         table = ...
-        runtime.emit(table, output_format, output, lambda stream: report(table, stream))
+        runtime.emit(table, settings.output_format, settings.output, report)
         runtime.finish(solved=...)
 
-Parameters of type `options.INPUT_FILE` and `options.OUTPUT_FILE` are checked before the work.
+The files that the settings name are checked before the work.
 """
 
 from __future__ import annotations
@@ -22,12 +20,14 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import PurePath
-from typing import IO, TYPE_CHECKING, Any, TextIO
+from typing import IO, TYPE_CHECKING, Any, TextIO, TypeVar
 
 import click
 
+import hypocentre
 from hypocentre.cli.shared.files import files
-from hypocentre.cli.shared.options import CONTEXT_SETTINGS, INPUT_FILE, OUTPUT_FILE, TABLE_FORMATS
+from hypocentre.cli.shared.options import RUNNING, TABLE_FORMATS, Output, Plot, Quiet
+from hypocentre.cli.shared.parameters import INPUT_FILE, OUTPUT_FILE, File, Options
 from hypocentre.cli.shared.process import EXIT_INTERRUPTED, Program, outlasting_readers
 from hypocentre.errors import (
     QUIET,
@@ -41,7 +41,11 @@ from hypocentre.errors import (
 if TYPE_CHECKING:
     import pandas as pd
 
+Settings = TypeVar("Settings", bound=Options)
+
 EXIT_UNSOLVED, EXIT_BAD_INPUT = 1, 2
+CONTEXT_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+version_option = click.version_option(hypocentre.__version__, prog_name="hypocentre")
 
 _MOST_WARNINGS = 50
 # Names that promise what no command writes.
@@ -59,7 +63,7 @@ class Command(Program):
         try:
             with (
                 outlasting_readers() if writes_files else nullcontext(),
-                _warnings_shown(bool(ctx.params.get("quiet"))),
+                _warnings_shown(Quiet.current().quiet),
                 _terminated_cleanly(),
             ):
                 self._check_files(ctx)
@@ -82,6 +86,22 @@ class Command(Program):
         click.echo(f"Error: {printable(message)}", err=True)
         return ctx.exit(EXIT_BAD_INPUT)
 
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                usual = (
+                    RUNNING
+                    if parameter.is_eager
+                    else "Options"
+                    if parameter.expose_value
+                    else "Reading files"
+                )
+                sections.setdefault(getattr(parameter, "heading", usual), []).append(row)
+        for heading in sorted(sections, key=RUNNING.__eq__):
+            with formatter.section(heading):
+                formatter.write_dl(sections[heading])
+
     def _check_files(self, ctx: click.Context) -> None:
         inputs, outputs = (self._paths(ctx, kind) for kind in (INPUT_FILE, OUTPUT_FILE))
         if inputs.count("-") > 1:
@@ -90,18 +110,32 @@ class Command(Program):
             files().add_input(path)
         for path in outputs:
             files().add_output(path)
-        if "output_format" in ctx.params:
-            chosen_format(ctx.params["output_format"], ctx.params.get("output"))
+        chosen_format(Output.current().output_format, Output.current().output)
+        if (plot := Plot.current().plot) is not None:
+            from hypocentre.report.figures import figure_format
 
-    def _paths(self, ctx: click.Context, kind: click.ParamType[str]) -> list[str]:
+            figure_format(plot)
+
+    def _paths(self, ctx: click.Context, kind: File) -> list[str]:
         values = [ctx.params.get(p.name or "") for p in self.params if p.type is kind]
         given = [value if isinstance(value, tuple) else (value,) for value in values]
         return [path for paths in given for path in paths if path is not None]
 
 
-def command(name: str, **attributes: Any) -> Callable[[Callable[..., Any]], Command]:
-    """Use in place of `click.command`."""
-    return click.command(name, cls=Command, context_settings=CONTEXT_SETTINGS, **attributes)
+def command(
+    name: str, settings: type[Settings] | None = None
+) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a command of a function that takes its parsed settings."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        options = [option.parameter() for option in settings.declared()] if settings else []
+        made = click.command(name, Command, params=options, context_settings=CONTEXT_SETTINGS)
+        made_command = made(function)
+        if settings:
+            made_command.callback = lambda **values: function(settings(values))
+        return version_option(made_command)
+
+    return decorate
 
 
 def finish(solved: bool) -> None:
@@ -120,7 +154,7 @@ def chosen_format(output_format: str | None, output: str | None, default: str = 
     kinds = [parameter.type for parameter in parameters if parameter.name == "output_format"]
     choices = getattr(kinds[0], "choices", ()) if kinds else TABLE_FORMATS[1:]
     implied, suffix = format_of(output), PurePath(output).suffix.lower()
-    if (implied and implied not in choices) or suffix in _NOT_WRITTEN:
+    if implied not in choices if implied else suffix in _NOT_WRITTEN:
         raise InputError(f"{suffix} is not written here; choose -f {'|'.join(choices)}", output)
     return implied or default
 
@@ -181,6 +215,9 @@ class _Terminal(io.RawIOBase):
     """Standard output when it is a terminal, which users' text must not drive."""
 
     def writable(self) -> bool:
+        return True
+
+    def isatty(self) -> bool:
         return True
 
     def write(self, data: Any, /) -> int:
