@@ -238,7 +238,7 @@ def _warnings_shown(quiet: bool) -> Iterator[None]:
         if not issubclass(category, HypocentreWarning):
             show_other(message, category, *place, **more)
         elif len(shown) <= _MOST_WARNINGS:
-            print(f"Warning: {printable(message)}", file=sys.stderr)
+            click.echo(f"Warning: {printable(message)}", err=True)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", HypocentreWarning)
@@ -250,7 +250,7 @@ def _warnings_shown(quiet: bool) -> Iterator[None]:
         finally:
             QUIET.clear()
             if len(shown) > _MOST_WARNINGS:
-                print(f"Warning: {len(shown) - _MOST_WARNINGS:,} more warnings", file=sys.stderr)
+                click.echo(f"Warning: {len(shown) - _MOST_WARNINGS:,} more warnings", err=True)
 
 
 @contextmanager
