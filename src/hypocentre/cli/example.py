@@ -8,15 +8,17 @@ import click
 
 import hypocentre
 from hypocentre.cli.shared import options, runtime
+from hypocentre.cli.shared.parameters import Option
 from hypocentre.errors import InputError, listed, printable
 
 
-@runtime.command("example")
-@click.argument("name", required=False)
-@click.argument("folder", required=False, type=click.Path(path_type=Path, readable=False))
-@options.quiet_option
-@options.version_option
-def command(name: str | None, folder: Path | None, quiet: bool) -> None:
+class Example(options.Quiet):
+    name = Option[str | None](required=False)
+    folder = Option[Path | None](required=False, type=click.Path(path_type=Path, readable=False))
+
+
+@runtime.command("example", Example)
+def command(settings: Example) -> None:
     """List the worked examples, or write example NAME into FOLDER (default: ./NAME).
 
     No existing file is overwritten.
@@ -27,7 +29,7 @@ def command(name: str | None, folder: Path | None, quiet: bool) -> None:
       hypocentre locate calabria-1947/picks.csv
     """
     examples = {path.parent.name: path.parent for path in sorted(_home().glob("*/README.md"))}
-    if name is None:
+    if (name := settings.name) is None:
         width = max(map(len, examples), default=0)
         for each, source in examples.items():
             title = (source / "README.md").read_text("utf-8").partition("\n")[0].lstrip("# ")
@@ -35,9 +37,9 @@ def command(name: str | None, folder: Path | None, quiet: bool) -> None:
         return
     if name not in examples:
         raise InputError(f"there is no example {name!r}; choose from {listed(examples)}")
-    folder = folder or Path(name)
+    folder = settings.folder or Path(name)
     written = _copy(examples[name], folder)
-    if not quiet:
+    if not settings.quiet:
         click.echo(f"Wrote {listed(written)} in {printable(folder)}; start with README.md.")
 
 
