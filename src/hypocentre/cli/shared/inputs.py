@@ -1,22 +1,37 @@
 """Finding and loading what a command reads.
 
-These functions take the shared options (`input_options`, and `picks_argument`, `stations_option`,
-`model_options` and `selection_options` of `cli.options`) from the running command, so a command
-can swallow them with `**_`.
+These functions take the shared groups of options from the running command.
 """
 
 from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
 from hypocentre.cli.shared.files import files
-from hypocentre.cli.shared.options import NUMBER, OUTPUT_FILE, Decorator, stacked
+from hypocentre.cli.shared.options import (
+    Events,
+    ModelChoice,
+    PickChoice,
+    Picks,
+    Stations,
+    decorator,
+)
+from hypocentre.cli.shared.parameters import (
+    OUTPUT_FILE,
+    Option,
+    Options,
+    choice,
+    flag,
+    number,
+    text,
+)
 from hypocentre.errors import InputError, listed, warn
 
 if TYPE_CHECKING:
@@ -26,56 +41,44 @@ if TYPE_CHECKING:
     from hypocentre.selection import Selection
     from hypocentre.traveltime.model import Model
 
-_READING = "hypocentre.reading"
 
+class Reading(Options, heading="Reading files"):
+    """Named as the keywords of `read_*`."""
 
-def _reading_option(*names: str, **attributes: Any) -> Decorator[Any]:
-    def keep(ctx: click.Context, parameter: click.Parameter, value: Any) -> None:
-        value = value.date() if hasattr(value, "date") else value
-        ctx.meta.setdefault(_READING, {})[parameter.name] = value
-
-    return click.option(*names, expose_value=False, callback=keep, **attributes)
-
-
-input_options = stacked(
-    _reading_option("--input-format", metavar="NAME", help="The format, if it is not recognised."),
-    _reading_option("--skip-bad-rows", is_flag=True, help="Leave out unreadable rows, and warn."),
-    _reading_option("--encoding", metavar="NAME", help="Code page of files that are not Unicode."),
-    _reading_option(
-        "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/2020."
-    ),
-    _reading_option(
+    input_format = text("--input-format", "NAME", "The format, if it is not recognised.")
+    skip_bad_rows = flag("--skip-bad-rows", "Leave out unreadable rows, and warn.")
+    encoding = text("--encoding", "NAME", "Code page of files that are not Unicode.")
+    date_order = choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 03/04/2020.")
+    date = Option[date | None](
         "--date",
         type=click.DateTime(["%Y-%m-%d"]),
+        callback=lambda _, __, moment: moment and moment.date(),
         metavar="YYYY-MM-DD",
         help="The day of times that have no date.",
-    ),
-    _reading_option("--whole-minutes", is_flag=True, help="Accept times that all lack seconds."),
-    _reading_option(
-        "--elevation-unit", type=click.Choice(["m", "km"]), help="Unit of a table's elevations."
-    ),
-    _reading_option(
-        "--sampling-rate",
-        "sampling_rate_hz",
-        type=NUMBER,
-        metavar="HZ",
-        help="For picks given as sample numbers.  [default: 100]",
-    ),
-)
+    )
+    whole_minutes = flag("--whole-minutes", "Accept times that all lack seconds.")
+    elevation_unit = choice("--elevation-unit", ["m", "km"], "Unit of a table's elevations.")
+    sampling_rate_hz = number(
+        "--sampling-rate", "HZ", "For picks given as sample numbers.  [default: 100]"
+    )
+
+
+input_options = decorator(*Reading.declared())
 
 
 def reading_options(*, main_input: bool = False) -> ReadKeywords:
     """The keywords of `read_*`. --input-format is for the main input alone."""
-    options: ReadKeywords = click.get_current_context().meta.get(_READING, {})
+    options = cast("ReadKeywords", Reading.current().keywords(Reading))
     return options if main_input else options | {"input_format": None}
 
 
 def has_picks() -> bool:
     """Whether pick files are named, or input is piped and no other option reads it."""
-    if _option("picks_files"):
+    if Picks.current().picks_files:
         return True
-    parameters = click.get_current_context().command.params
-    taken = any(_is_stdin(_option(p.name or "")) for p in parameters if p.type is not OUTPUT_FILE)
+    context = click.get_current_context()
+    names = [each.name or "" for each in context.command.params if each.type is not OUTPUT_FILE]
+    taken = any(_is_stdin(context.params.get(name)) for name in names)
     return not taken and sys.stdin is not None and not sys.stdin.isatty()
 
 
@@ -83,7 +86,7 @@ def picks_sources() -> tuple[str, ...]:
     """The pick files, or standard input where it is piped."""
     if not has_picks():
         raise click.UsageError("No picks: name a file, or pipe one in.")
-    sources: tuple[str, ...] = _option("picks_files") or ("-",)
+    sources = Picks.current().picks_files or ("-",)
     for source in sources:
         files().add_input(source)
     return sources
@@ -113,13 +116,13 @@ def selection() -> Selection:
     """The `Selection` that the options ask for."""
     from hypocentre.selection import Selection
 
-    farthest_km = _option("max_distance")
+    asked = PickChoice.current()
     return Selection(
-        use_stations=_option("use_stations") or (),
-        skip_stations=_option("skip_stations") or (),
-        phases=_option("phases") or (),
-        min_distance_km=_option("min_distance") or 0.0,
-        max_distance_km=float("inf") if farthest_km is None else farthest_km,
+        use_stations=asked.use_stations,
+        skip_stations=asked.skip_stations,
+        phases=asked.phases,
+        min_distance_km=asked.min_distance or 0.0,
+        max_distance_km=float("inf") if asked.max_distance is None else asked.max_distance,
     )
 
 
@@ -131,7 +134,7 @@ def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.Da
     from hypocentre.formats.read import read_stations
     from hypocentre.matching import stations_in_picks
 
-    sources = _option("station_files")
+    sources: Sequence[str] = Stations.current().station_files
     if not sources and picks is not None and (own := stations_in_picks(picks)) is not None:
         return own
     sources = sources or _found("stations.csv") or _found("stations.csv", [Path()])
@@ -147,8 +150,8 @@ def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.Da
 
 def model_source() -> str | None:
     """The `model` of `load_model`: -m, else (without --vp) model.csv beside the picks, or None."""
-    model: str | None = _option("model")
-    if model is not None or _option("vp") is not None:
+    model = ModelChoice.current().model
+    if model is not None or ModelChoice.current().vp is not None:
         return model
     found = _found("model.csv")
     if len({Path(path).read_bytes() for path in found}) > 1:
@@ -161,10 +164,10 @@ def load_model() -> Model:
     from hypocentre.formats.read import read_model
     from hypocentre.traveltime import model
 
-    beyond = _option("beyond")
+    beyond = ModelChoice.current().beyond
     if beyond:
         files().add_input(beyond[1])
-    speeds = {"vp_km_s": _option("vp"), "vp_vs": _option("vp_vs")}
+    speeds = {"vp_km_s": ModelChoice.current().vp, "vp_vs": ModelChoice.current().vp_vs}
     source = model_source()
     # `load_model` reads a file as it stands, and knows the built-in names.
     if source and any(reading_options().values()) and (source == "-" or Path(source).is_file()):
@@ -188,10 +191,6 @@ def load_station_terms(source: str) -> pd.DataFrame:
     return read_station_terms(source, **reading_options())
 
 
-def _option(name: str) -> Any:
-    return click.get_current_context().params.get(name)
-
-
 def _is_stdin(value: object) -> bool:
     return "-" in value if isinstance(value, tuple) else value == "-"
 
@@ -199,7 +198,7 @@ def _is_stdin(value: object) -> bool:
 def _found(name: str, folders: list[Path] | None = None) -> list[str]:
     """The files of a name in some folders: by default, those of the picks."""
     if folders is None:
-        folders = [Path(path).parent for path in _option("picks_files") or () if path != "-"]
+        folders = [Path(path).parent for path in Picks.current().picks_files if path != "-"]
     paths = {os.path.realpath(folder): folder / name for folder in folders}.values()
     found = [str(path) for path in paths if path.is_file()]
     for path in found:
@@ -213,7 +212,7 @@ def chosen(
     """Apply --event, and say at the end what was set aside or matched nothing."""
     from hypocentre import tables
 
-    events, wanted = set(_option("event") or ()), selection()
+    events, wanted = set(Events.current().event), selection()
     missing, unmatched = set(events), wanted.unmatched()
     examples: list[str] = []
     n_picks = n_loose = 0
