@@ -43,7 +43,8 @@ def warn(message: str, source: str | None = None, line: int | None = None) -> No
 
 def shows_progress() -> bool:
     """Whether a progress bar belongs on standard error."""
-    return sys.stderr.isatty() and not QUIET.is_set()
+    is_open = sys.stderr is not None and not sys.stderr.closed
+    return is_open and sys.stderr.isatty() and not QUIET.is_set()
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

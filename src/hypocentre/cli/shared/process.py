@@ -33,6 +33,7 @@ class Program(click.Command):
         return self._run_process()
 
     def _run_process(self) -> None:
+        _replace_closed_streams()
         # No matrix here is large, and idle BLAS threads spin for a tenth of a second.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Imports make half a million objects, none of them garbage.
@@ -62,6 +63,34 @@ class Program(click.Command):
             with suppress(OSError, ValueError, AttributeError):
                 stream.flush()
         os._exit(EXIT_INTERRUPTED if self._interrupted else self._exit_code)
+
+
+def _replace_closed_streams() -> None:
+    """After `>&-` or `2>&-`: messages go nowhere, but results must not be lost in silence."""
+    # Or the next file opened would get a standard stream's number, and what is meant for it.
+    while (number := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(number)
+    if sys.stderr is None:
+        sys.stderr = io.StringIO()
+    if sys.stdout is None:
+        sys.stdout = io.TextIOWrapper(_Closed(), "utf-8", write_through=True)
+
+
+class _Closed(io.RawIOBase):
+    name = "<stdout>"
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any, /) -> int:
+        if data:
+            raise _ClosedError("standard output is closed; open it, or name a file with -o")
+        return 0
+
+
+class _ClosedError(click.ClickException):
+    exit_code = 2
 
 
 @contextmanager
