@@ -109,7 +109,28 @@ def test_the_first_run_compiles_into_the_cache_and_says_so(spawn, tmp_path):
     first, second = (spawn("times", "--vp", "6", env=environment) for _ in range(2))
     assert "compiling" in first.stderr
     assert (second.stderr, second.stdout) == ("", first.stdout)
-    assert list(tmp_path.rglob("*.nbc"))
+    kept = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert kept
+    for path in kept:
+        path.write_bytes(b"")
+    mended = spawn("times", "--vp", "6", env=environment)
+    assert (mended.stderr, mended.stdout) == (first.stderr, first.stdout)
+
+
+@pytest.mark.parametrize("closed", [[1], [2], [0, 1, 2]], ids=str)
+def test_closed_streams_do_not_cost_a_file(run, spawn, tmp_path, closed):
+    words = ["locate", "picks.csv", "--event", "1", "--skip-stations", "NONE", "-f", "csv"]
+    path = tmp_path / "origins.csv"
+    result = spawn(*words, "-o", path, preexec_fn=lambda: list(map(os.close, closed)))
+    assert (result.returncode, result.stdout) == (0, "")
+    assert path.read_text() == run(*words).stdout
+
+
+@pytest.mark.parametrize("words", ["--help", "models", "locate picks.csv --event 1 -f csv"])
+def test_results_for_a_closed_output_are_one_error(spawn, words):
+    result = spawn(*words.split(), preexec_fn=lambda: os.close(1))
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
+    assert "standard output is closed" in result.stderr
 
 
 @pytest.mark.parametrize("words", [["--help"], ["locate", "--help"]])

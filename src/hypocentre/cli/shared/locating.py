@@ -9,7 +9,6 @@ from functools import partial
 import click
 import pandas as pd
 
-from hypocentre import jit
 from hypocentre.cli.shared import cluster, inputs, options, results, runtime
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.errors import counted, listed, shows_progress, warn
@@ -38,7 +37,6 @@ class Run:
     def finish(self) -> bool:
         """Do the work; True if it succeeded."""
         settings = self._settings
-        jit.prepare()
         detail = bool(settings.event or settings.trace)
         results.write_origins(settings, self._results(), self._stack, detail=detail)
         if self._drawn:

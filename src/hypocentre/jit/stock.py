@@ -1,0 +1,68 @@
+"""Compiling with nothing but what numba documents."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import numba
+
+from hypocentre import cache
+
+# NaN marks a missing arrival, so the fast-math flags that assume finite numbers stay off.
+OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def inner(function: Callable[..., Any], inline: bool) -> Any:
+    """A kernel for other kernels."""
+    return numba.njit(**OPTIONS, forceinline=inline)(function)
+
+
+def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """A kernel for Python, in numba's own cache.
+
+    Numba trusts its files, so each gets a checksum beside it and goes if it does not match.
+    """
+    folder = cache.cache_folder() / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+        for path, seal in _files(folder):
+            if not seal.exists() or seal.read_bytes() != _checksum(path):
+                path.unlink(missing_ok=True)
+    except OSError as error:
+        cache.warn_unwritable(error)
+        uncached: Callable[..., Any] = numba.njit(**OPTIONS)(function)
+        return uncached
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher = numba.njit(**OPTIONS, cache=True)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+    def call(*arguments: Any) -> Any:
+        known = len(dispatcher.signatures)
+        result = dispatcher(*arguments)
+        if len(dispatcher.signatures) > known:
+            with suppress(OSError):
+                _seal(folder)
+        return result
+
+    return call
+
+
+def _files(folder: Path) -> Iterator[tuple[Path, Path]]:
+    return ((path, path.with_name(f"{path.name}.crc")) for path in folder.rglob("*.nb[ic]"))
+
+
+def _checksum(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return cache.checksum(file, path.stat().st_size)
+
+
+def _seal(folder: Path) -> None:
+    for path, seal in _files(folder):
+        # Left alone if right, since another run may be reading it.
+        if not seal.exists() or seal.read_bytes() != _checksum(path):
+            seal.write_bytes(_checksum(path))
