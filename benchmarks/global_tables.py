@@ -1,6 +1,6 @@
 """Compare the tables of spherical models with ObsPy's TauP at seeded points off their nodes.
 
-Usage: python benchmarks/global_tables.py [--points N] [NAME|FILE]...
+Usage: python benchmarks/global_tables.py [--points N] [--phases P,pP] [NAME|FILE]...
 """
 
 import argparse
@@ -23,16 +23,19 @@ from hypocentre.traveltime.spherical.rays import RayModel
 
 ROOT = Path(__file__).resolve().parents[1]
 POINTS_PER_DEPTH = 10
+NOT_IN_TAUP = ("Lg", "Rg", "pwP")
+CORE = {name: name for name in ("PKP", "pPKP", "sPKP", "SKP", "PKKP")} | {"P'P'": "PKPPKP"}
 
 # TauP's phases among which ours is the earliest, where the names differ.
 TAUP_NAMES = {
     "P": ("p", "P", "Pdiff", "PKIKP"),
     "S": ("s", "S", "Sdiff"),
     "PKP": ("PKP", "PKIKP"),
-    "PKPdf": ("PKIKP",),
-    "pPKPdf": ("pPKIKP",),
-    "PKPab": ("PKP",),
-    "PKPbc": ("PKP",),
+    "P'P'": ("PKPPKP", "PKIKPPKIKP"),
+    "PmP": ("PvmP",),
+    "SmS": ("SvmS",),
+    **{name + "df": (taup.replace("K", "KIK"),) for name, taup in CORE.items()},
+    **{name + branch: (taup,) for name, taup in CORE.items() for branch in ("ab", "bc")},
     **{wave + suffix: (wave.lower(), wave) for wave in "PS" for suffix in "gbn"},
 }
 # The surface, Conrad, Moho and base of the upper mantle, between which g, b and n rays bottom.
@@ -51,10 +54,13 @@ def taup_model(model):
 
 
 def on_branch(name, arrival, levels_km):
-    """Whether one of TauP's arrivals is on the branch, for those that TauP does not tell apart."""
+    """Whether one of TauP's arrivals is on the branch, and goes the usual way round the Earth."""
     phase = arrival.phase
-    if name in ("PKPab", "PKPbc"):
-        return (arrival.ray_param > phase.ray_param[phase.dist.argmin()]) == (name == "PKPab")
+    if (arrival.purist_distance > 180) != name.startswith(("PKKP", "P'P'")):
+        return False
+    if name.endswith(("ab", "bc")):
+        turns = (np.diff(phase.dist) > 0) & (phase.dist[:-1] <= 1.01 * phase.dist.min())
+        return (arrival.ray_param > phase.ray_param[turns.argmax()]) == name.endswith("ab")
     if name[1:] not in ("g", "b", "n"):
         return True
     top_km, base_km = levels_km["gbn".index(name[1]) :][:2]
@@ -67,26 +73,32 @@ def on_branch(name, arrival, levels_km):
 
 
 def taup_times(source, names, distances_deg, levels_km):
-    """TauP's earliest time for each phase and distance, by the shorter arc; NaN if it has none."""
+    """TauP's earliest time for each phase and distance; NaN if it has none."""
 
     @cache
     def arrivals(taup_name):
+        if "vm" in taup_name and source.source_depth >= source.moho_depth:
+            return [[] for _ in distances_deg]
         phase = SeismicPhase(taup_name, source)
         return [phase.calc_time(distance_deg) for distance_deg in distances_deg]
 
     def earliest_s(name, point):
         found = [a for each in TAUP_NAMES.get(name, (name,)) for a in arrivals(each)[point]]
-        kept = [a.time for a in found if a.purist_distance <= 180 and on_branch(name, a, levels_km)]
+        kept = [a.time for a in found if on_branch(name, a, levels_km)]
         return min(kept, default=np.nan)
 
     return [earliest_s(name, point) for name in names for point in range(len(distances_deg))]
 
 
-def compare(model, points, seed=1):
+def compare(model, points, seed=1, phases=NAMES):
     """Our times and TauP's. Half the depths are above 50 km and half the distances within 30°."""
     rng = np.random.default_rng(seed)
     taup, levels_km = taup_model(model), LEVELS_KM.get(model)
-    names = [name for name in NAMES if name != "Lg" and (levels_km or name[1:] not in set("gbn"))]
+    names = [
+        name
+        for name in phases
+        if name not in NOT_IN_TAUP and (levels_km or name[1:] not in set("gbn"))
+    ]
     parts = []
     for index in range(points // POINTS_PER_DEPTH):
         depth_km = rng.uniform(0, 700 if index % 2 else 50)
@@ -127,10 +139,11 @@ def jb_differences_s():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(BUILT_IN))
-    parser.add_argument("--points", type=int, default=2000)
+    parser.add_argument("--points", type=int, default=500)
+    parser.add_argument("--phases", type=lambda text: text.split(","), default=NAMES)
     options = parser.parse_args()
     for model in options.models:
-        times = compare(model, options.points)
+        times = compare(model, options.points, phases=options.phases)
         groups = dict(list(times.groupby("phase", sort=False)))
         groups["all but P"] = times[times["phase"] != "P"]
         table = pd.DataFrame.from_dict({k: summary(v) for k, v in groups.items()}, orient="index")

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from hypocentre.phases import (
@@ -20,6 +21,8 @@ from hypocentre.phases import (
         *[("PKIKP", "PKPdf"), ("PKiKP", "PKiKP"), ("pPKIKP", "pPKPdf"), ("PKP2", "PKPab")],
         *[("PKP1", "PKPbc"), ("P/PKP", "P"), ("S/(SKS)", "S"), ("*PP", "pP"), ("S'", "SKS")],
         *[("(S)", "S"), ("(SN)", "Sn"), ("e(PP)", "PP"), ("Pn?", "Pn"), ("IS", "S"), ("iS", "S")],
+        *[("PMP", "PmP"), ("RG", "Rg"), ("PWP", "pwP"), ("PR2", "PPP"), ("sPKP", "sPKPdf")],
+        *[("PKPPKP", "P'P'"), ("SKIKP", "SKPdf"), ("PKKPBC", "PKKPbc"), ("pPKP2", "pPKPab")],
     ],
 )
 def test_bulletin_spellings(label, name):
@@ -30,20 +33,28 @@ def test_standard_names_stand_for_themselves():
     assert [phase_code(name) for name in NAMES] == list(range(len(NAMES)))
 
 
+@pytest.mark.shared
+def test_real_bulletins_lose_few_picks_to_unknown_names(shared):
+    files = shared.glob("data/ground_truth/*/picks.csv")
+    counts = pd.concat(pd.read_csv(path)["phase"] for path in files).value_counts()
+    assert counts[counts.index.map(phase_code) == UNKNOWN].sum() < 0.005 * counts.sum()
+
+
 @pytest.mark.parametrize(
-    "label", ["", "e", "pp", "SP", "PPP", "AML", "LR", "Is", "Px", "()", "SPn"]
+    "label", ["", "e", "pp", "SP", "pPP", "ppp", "AML", "LR", "Is", "Px", "()", "SPn"]
 )
 def test_ambiguous_and_unmodelled_names_are_unknown(label):
     assert phase_code(label) == UNKNOWN
 
 
 def test_the_last_leg_is_what_arrives():
-    waves = [arriving_wave(name) for name in ("sP", "ScP", "PcS", "SKS", "Lg", "PKPdf", "Sdiff")]
+    waves = [arriving_wave(name) for name in ("sP", "ScP", "PcS", "SKS", "Lg", "PKPdf", "Rg")]
     assert "".join(waves) == "PPSSSPS"
 
 
-def test_only_first_arrivals_have_several_branches():
-    assert [name for name in NAMES if branches_of(name) != (name,)] == ["P", "S", "PKP"]
+def test_first_arrivals_stand_for_their_branches():
+    assert branches_of("PKP") == ("PKPdf", "PKPbc", "PKPab")
+    assert branches_of("PKPbc") == ("PKPbc",)
     assert "SKS" not in branches_of("S")
 
 

@@ -10,19 +10,33 @@ NAMES = (
     *("P", "Pg", "Pb", "Pn", "S", "Sg", "Sb", "Sn", "Lg"),
     *("pP", "sP", "sS", "PcP", "ScP", "PcS", "ScS", "PP", "SS", "Pdiff"),
     *("PKP", "PKPdf", "PKPbc", "PKPab", "PKiKP", "pPKPdf", "SKS", "Sdiff"),
+    *("PmP", "SmS", "Rg", "pwP", "PPP", "SSS"),
+    *("pPKPbc", "pPKPab", "sPKPdf", "sPKPbc", "sPKPab", "SKP", "SKPdf", "SKPbc", "SKPab"),
+    *("PKKP", "PKKPdf", "PKKPbc", "PKKPab", "P'P'", "P'P'df", "P'P'bc", "P'P'ab"),
 )
 CODES = {name: code for code, name in enumerate(NAMES)}
 UNKNOWN = -1
 
 P, PG, PB, PN, S, SG, SB, SN, LG = range(9)
+PMP, SMS, RG = CODES["PmP"], CODES["SmS"], CODES["Rg"]
 
-DEPTH_PHASES = ("pP", "sP", "sS", "pPKPdf")
+DEPTH_PHASES = tuple(name for name in NAMES if name[0].islower())
+
+# The guided waves follow no ray, and are timed by their usual group velocities.
+LG_KM_S = 3.5
+RG_KM_S = 3.0
+# No model knows the sea floor, so pwP is timed under an ocean of the mean depth.
+OCEAN_KM = 3.7
 
 # Names that stand for the first to arrive of several branches.
 _FIRST_OF = {
     "P": ("Pg", "Pb", "Pn", "P", "Pdiff", "PKPdf"),
     "S": ("Sg", "Sb", "Sn", "S", "Sdiff"),
     "PKP": ("PKPdf", "PKPbc", "PKPab"),
+    "P'P'": ("P'P'df", "P'P'bc", "P'P'ab"),
+    # Their df branches may be earlier, but are too weak to be the ones that are read.
+    "SKP": ("SKPbc", "SKPab"),
+    "PKKP": ("PKKPbc", "PKKPab"),
 }
 
 # Other spellings: the list's alternative and old names, then those of the ISS, ISC and HYPOSAT.
@@ -43,7 +57,21 @@ _ALSO_SPELT = {
     "PKPbc": "PKP1 P'bc",
     "PKPab": "PKP2 P'ab",
     "pPKPdf": "pPKP pPKIKP pP' APKP *PPKP",
+    "sPKPdf": "sPKP sPKIKP sP' XPKP *SPKP",
+    "pPKPbc": "pPKP1",
+    "pPKPab": "pPKP2",
+    "sPKPbc": "sPKP1",
+    "sPKPab": "sPKP2",
     "SKS": "SKSac S'",
+    "PPP": "PR2",
+    "SSS": "SR2",
+    "SKPdf": "SKIKP",
+    "PKKP": "P2KP",
+    "PKKPdf": "PKIKKIKP",
+    "P'P'": "PKPPKP",
+    "P'P'df": "PKPPKPdf PKIKPPKIKP",
+    "P'P'bc": "PKPPKPbc PKP2bc",
+    "P'P'ab": "PKPPKPab PKP2ab",
 }
 _EXACT = {each: name for name in NAMES for each in (name, *_ALSO_SPELT.get(name, "").split())}
 # Case matters where a first leg may go up or down: `pP` is not `PP`, nor is `sPn` `SPn`.
@@ -90,9 +118,9 @@ def phase_code(label: str) -> int:
 
 def arriving_wave(name: str) -> str:
     """'P' or 'S': the type of a standard phase's last leg, which the station records."""
-    return "S" if name == "Lg" else next(c for c in reversed(name) if c in "PS")
+    return "S" if name in ("Lg", "Rg") else next(c for c in reversed(name) if c in "PS")
 
 
 def branches_of(name: str) -> tuple[str, ...]:
-    """The branches that a standard phase may turn out to be: several for P, S and PKP."""
+    """The branches that a standard phase may turn out to be: several for P, S, PKP..."""
     return _FIRST_OF.get(name, (name,))

@@ -10,9 +10,10 @@ import pandas as pd
 from obspy.taup.helper_classes import SlownessModelError, TauModelError
 
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
-from hypocentre.phases import CODES, NAMES, arriving_wave, branches_of
+from hypocentre.phases import CODES, LG_KM_S, NAMES, RG_KM_S, arriving_wave, branches_of
 from hypocentre.traveltime.spherical import ellipticity as spherical_ellipticity
-from hypocentre.traveltime.spherical.rays import Curve, RayModel, Sheet
+from hypocentre.traveltime.spherical.curve import Curve
+from hypocentre.traveltime.spherical.rays import RayModel, Sheet
 from hypocentre.traveltime.spherical.tables import (
     DISTANCE_CELLS,
     MAX_DEPTH_KM,
@@ -25,8 +26,8 @@ from hypocentre.traveltime.spherical.tables import (
 
 UNTRACEABLE = (SlownessModelError, TauModelError, ValueError, LookupError)
 
-LG_KM_S = 3.5  # the group velocity of the IASPEI list
 LG_REACH_DEG = 30.0
+RG_REACH_DEG = 10.0  # it keeps to the top few km, which absorb it within some hundreds of km
 
 _DISTANCES_DEG = graded(MAX_DISTANCE_DEG, DISTANCE_CELLS)
 _INSET_KM = 1e-5  # puts a source on one side of a discontinuity
@@ -34,6 +35,8 @@ _INSET_KM = 1e-5  # puts a source on one side of a discontinuity
 _CLEARLY_LATER_S = 1.5
 
 Progress = Callable[[Floats, str], Iterable[float]]
+# By sheet, the parabolas of its start and its end between two rows; see `STRIP`.
+Edges = dict[Sheet, Floats]
 
 
 class _Row(NamedTuple):
@@ -51,11 +54,19 @@ def build_tables(
     model = RayModel(nodes)
     depths_km, sources_km = _depths_km(model)
     rows = [_rows(model, depth_km) for depth_km in progress(sources_km, "travel times")]
+    middles_km = progress((sources_km[:-1] + sources_km[1:]) / 2, "ends of branches")
+    # No source lies between the two rows of a discontinuity.
+    edges = [
+        _edges(top, model.curves(middle_km), bottom) if height_km else {}
+        for middle_km, height_km, (top, bottom) in zip(
+            middles_km, np.diff(depths_km), pairwise(rows), strict=True
+        )
+    ]
     ellipticity_s = [
         spherical_ellipticity.coefficients_s(model, depth_km)
         for depth_km in progress(spherical_ellipticity.DEPTHS_KM, "ellipticity")
     ]
-    first_strip, strips, packed = _pack(model, rows)
+    first_strip, strips, packed = _pack(model, rows, edges)
     return SphericalTables(depths_km, first_strip, strips, packed, np.stack(ellipticity_s, axis=1))
 
 
@@ -85,7 +96,18 @@ def _rows(model: RayModel, depth_km: float) -> dict[Sheet, _Row]:
     }
     if depth_km < model.moho_km:
         rows[Sheet("Lg")] = _Row(_lg_nodes(depth_km), 0.0, LG_REACH_DEG)
+        rows[Sheet("Rg")] = _Row(_rg_nodes(), 0.0, RG_REACH_DEG)
     return rows
+
+
+def _edges(top: dict[Sheet, _Row], middle: dict[Sheet, Curve], bottom: dict[Sheet, _Row]) -> Edges:
+    edges = {}
+    for sheet in (sheet for sheet in top if sheet in bottom):
+        first, last = np.array([top[sheet][1:], bottom[sheet][1:]])
+        curve = middle.get(sheet)
+        bulge = [curve.start_deg, curve.end_deg] - (first + last) / 2 if curve else np.zeros(2)
+        edges[sheet] = np.array([first, last - first + 4 * bulge, -4 * bulge]).T.round(6)
+    return edges
 
 
 def _nodes(model: RayModel, branch: str, curve: Curve, depth_km: float) -> Floats:
@@ -108,9 +130,23 @@ def _lg_nodes(depth_km: float) -> Floats:
     return np.asarray(nodes / LG_KM_S**2)
 
 
-def _pack(model: RayModel, rows: list[dict[Sheet, _Row]]) -> tuple[Any, Any, Any]:
+def _rg_nodes() -> Floats:
+    """T = x / v, whatever the depths of source and sensor."""
+    x_km = _DISTANCES_DEG * KM_PER_DEG
+    return np.column_stack([x_km**2, 2 * x_km * KM_PER_DEG, 0 * x_km, 0 * x_km]) / RG_KM_S**2
+
+
+def _surface_slowness_s_km(model: RayModel, name: str) -> float:
+    return {"Lg": 1 / LG_KM_S, "Rg": 0.0}.get(name, model.slowness_s_km(arriving_wave(name), 0.0))
+
+
+def _pack(
+    model: RayModel, rows: list[dict[Sheet, _Row]], edges: list[Edges]
+) -> tuple[Any, Any, Any]:
     """The `first_strip`, `strips` and `nodes` of the tables. Only nodes that are read are kept."""
-    spans = [[_spans(name, *pair) for pair in pairwise(rows)] for name in NAMES]
+    spans = [
+        [_spans(name, *each) for each in zip(rows, rows[1:], edges, strict=False)] for name in NAMES
+    ]
     wanted: dict[tuple[int, Sheet], list[int]] = defaultdict(list)
     for of_phase in spans:
         for index, sheets in enumerate(of_phase):
@@ -125,12 +161,12 @@ def _pack(model: RayModel, rows: list[dict[Sheet, _Row]]) -> tuple[Any, Any, Any
     strips = [
         (
             *(CODES[sheet.branch], *columns, offsets[index, sheet], offsets[index + 1, sheet]),
-            *(*rows[index][sheet][1:], *rows[index + 1][sheet][1:]),
-            1 / LG_KM_S if name == "Lg" else model.slowness_s_km(arriving_wave(name), 0.0),
+            *edges[index][sheet],
+            _surface_slowness_s_km(model, name),
         )
         for name, of_phase in zip(NAMES, spans, strict=True)
         for index, sheets in enumerate(of_phase)
-        for sheet, columns in sheets.items()
+        for sheet, columns in sorted(sheets.items(), key=lambda item: item[1])
     ]
     first_strip = np.cumsum([[0, *map(len, of_phase)] for of_phase in spans], dtype=np.int32)
     packed = np.ascontiguousarray(np.concatenate(nodes), np.float32)
@@ -138,16 +174,19 @@ def _pack(model: RayModel, rows: list[dict[Sheet, _Row]]) -> tuple[Any, Any, Any
 
 
 def _spans(
-    name: str, top: dict[Sheet, _Row], bottom: dict[Sheet, _Row]
+    name: str, top: dict[Sheet, _Row], bottom: dict[Sheet, _Row], edges: Edges
 ) -> dict[Sheet, tuple[int, int]]:
     """The first and last columns in which each of a phase's sheets may be the earliest."""
-    sheets = [sheet for sheet in top if sheet in bottom and sheet.branch in branches_of(name)]
+    sheets = [sheet for sheet in edges if sheet.branch in branches_of(name)]
     if not sheets:
         return {}
     pairs = [(top[sheet], bottom[sheet]) for sheet in sheets]
     time_s = np.sqrt([[row.nodes[:, SQUARE] for row in pair] for pair in pairs])
     corners_s = np.concatenate([time_s[..., :-1], time_s[..., 1:]], axis=1)
-    start_deg, end_deg = np.transpose([[row[1:] for row in pair] for pair in pairs])[..., None]
+    powers = np.vander(np.linspace(0, 1, 21), 3, increasing=True)
+    start_deg, end_deg = (np.array([edges[each] for each in sheets]) @ powers.T).transpose(1, 2, 0)[
+        ..., None
+    ]
     left_deg, right_deg = _DISTANCES_DEG[:-1], _DISTANCES_DEG[1:]
     touches = (start_deg.min(axis=0) <= right_deg) & (end_deg.max(axis=0) >= left_deg)
     covers = (start_deg.max(axis=0) <= left_deg) & (end_deg.min(axis=0) >= right_deg)

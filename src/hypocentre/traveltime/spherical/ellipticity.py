@@ -5,6 +5,8 @@ principle a ray may be carried along with the rock, so its time changes only as 
 stretched. Discontinuities then need no terms of their own.
 """
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -12,12 +14,19 @@ from scipy.integrate import cumulative_trapezoid
 
 from hypocentre.geodesy import FLATTENING, MEAN_RADIUS_KM, Floats
 from hypocentre.phases import NAMES, arriving_wave, branches_of
+from hypocentre.traveltime.spherical.curve import Curve
 from hypocentre.traveltime.spherical.paths import ray_paths
-from hypocentre.traveltime.spherical.rays import Curve, RayModel
-from hypocentre.traveltime.spherical.tables import MAX_DEPTH_KM, MAX_DISTANCE_DEG, graded
+from hypocentre.traveltime.spherical.rays import RayModel
+from hypocentre.traveltime.spherical.tables import (
+    ELLIPTICITY_DEPTH_CELLS,
+    ELLIPTICITY_DISTANCE_CELLS,
+    MAX_DEPTH_KM,
+    MAX_DISTANCE_DEG,
+    graded,
+)
 
-DEPTHS_KM = np.maximum(graded(MAX_DEPTH_KM, 12), 1e-3)
-_DISTANCES_DEG = graded(MAX_DISTANCE_DEG, 60)
+DEPTHS_KM = np.maximum(graded(MAX_DEPTH_KM, ELLIPTICITY_DEPTH_CELLS), 1e-3)
+_DISTANCES_DEG = graded(MAX_DISTANCE_DEG, ELLIPTICITY_DISTANCE_CELLS)
 _RADII_KM = np.linspace(0, MEAN_RADIUS_KM, 2000)
 
 
@@ -40,6 +49,7 @@ def coefficients_s(model: RayModel, depth_km: float) -> NDArray[np.float32]:
     curves = model.curves(depth_km)
     flattening = flattening_profile(model.table)
 
+    @cache
     def of_phase(name: str) -> Floats:
         members = [curve for sheet, curve in curves.items() if sheet.branch in branches_of(name)]
         # Pg, say, is still interpolated towards a depth at which it has ceased to exist.
@@ -58,11 +68,15 @@ def _earliest(curves: list[Curve], flattening: Floats) -> Floats:
     first = np.lexsort(([each.time_s for each in arrivals], outside_deg), axis=0)[0]
     result = np.zeros((len(_DISTANCES_DEG), 3))
     for index, (curve, rays) in enumerate(zip(curves, arrivals, strict=True)):
+        # A ray that comes the long way round leaves the source with its back to the station.
+        behind = curve.slowness_s_deg.min() < 0
+        arc_rad = np.radians(360 - _DISTANCES_DEG if behind else _DISTANCES_DEG)
         for upgoing, phase in curve.paths.items():
             if (chosen := (first == index) & (rays.upgoing == upgoing)).any():
-                slowness_s_rad = np.degrees(rays.slowness_s_deg[chosen, None])
-                steps = ray_paths(phase, slowness_s_rad, np.radians(_DISTANCES_DEG[chosen, None]))
+                slowness_s_rad = np.degrees(np.abs(rays.slowness_s_deg[chosen, None]))
+                steps = ray_paths(phase, slowness_s_rad, arc_rad[chosen, None])
                 result[chosen] = _stretch_s(steps, phase.source_depth, flattening)
+                result[chosen, 1] *= -1 if behind else 1
     return result
 
 

@@ -59,8 +59,9 @@ def spherical_arrival(
         strip = tables.strips[index]
         if not strip["first_column"] <= column <= strip["last_column"]:
             continue
-        start_deg = _between(strip["top_start_deg"], strip["bottom_start_deg"], down)
-        end_deg = _between(strip["top_end_deg"], strip["bottom_end_deg"], down)
+        start, end = strip["start_deg"], strip["end_deg"]
+        start_deg = start[0] + down * (start[1] + down * start[2])
+        end_deg = end[0] + down * (end[1] + down * end[2])
         if not start_deg <= distance_deg <= end_deg:
             continue
         top = _along_row(tables.nodes, strip["top"] + column, along, width_deg, elevation_km)

@@ -7,10 +7,11 @@ import zlib
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hypocentre.errors import InputError, listed, shows_progress, warn
 from hypocentre.geodesy import Floats
@@ -22,6 +23,7 @@ DATA = Path(__file__).parent / "data"
 
 # What reading a missing, cut or corrupted archive can raise.
 _DAMAGED = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_BIAS = np.uint32(0x80808080)  # gives small differences of either sign the same high bytes
 
 
 class GlobalModel(NamedTuple):
@@ -78,14 +80,29 @@ def tables_for(table: pd.DataFrame) -> SphericalTables:
 
 def write_tables(tables: SphericalTables, stream: IO[bytes]) -> None:
     """Save tables as a zip of arrays, whose checksums reveal damage."""
-    np.savez_compressed(stream, **tables._asdict())
+    arrays: dict[str, Any] = tables._asdict() | {"nodes": _squeezed(tables.nodes)}
+    np.savez_compressed(stream, **arrays)
 
 
 def _read_tables(path: Path) -> SphericalTables:
     with zipfile.ZipFile(path) as archive:
-        return SphericalTables(
+        tables = SphericalTables(
             *(np.lib.format.read_array(archive.open(f"{n}.npy")) for n in SphericalTables._fields)
         )
+    return tables._replace(nodes=_restored(tables.nodes))
+
+
+def _squeezed(nodes: NDArray[np.float32]) -> NDArray[np.uint8]:
+    """Second differences of the bits, by byte: smooth curves then compress well, exactly."""
+    bits = np.diff(np.pad(nodes.view(np.uint32), [(2, 0), (0, 0)]), 2, axis=0) + _BIAS
+    return np.ascontiguousarray(bits.astype("<u4").view(np.uint8).T)
+
+
+def _restored(planes: NDArray[Any]) -> NDArray[np.float32]:
+    bits: NDArray[np.uint32] = np.ascontiguousarray(planes.T).view("<u4") - _BIAS
+    for _ in range(2):
+        np.cumsum(bits, axis=0, out=bits)
+    return bits.view(np.float32)
 
 
 def _digest(nodes: pd.DataFrame) -> str:

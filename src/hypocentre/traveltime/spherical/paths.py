@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from obspy.taup.seismic_phase import SeismicPhase
 
-from hypocentre.geodesy import MEAN_RADIUS_KM, Floats
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
 
 _ARC_STEPS = 20
 _REFINEMENTS = 6
@@ -28,6 +28,19 @@ class Fan(NamedTuple):
     def only(self, chosen: NDArray[np.bool_]) -> "Fan":
         """Some of the pairs."""
         return Fan(self.phase, *(values[chosen] for values in self[1:]))
+
+    def from_behind(self) -> "Fan":
+        """Rays that go over halfway round, by the station's distance: the nearer, the later."""
+        return Fan(self.phase, 360 - self.distance_deg, self.time_s, -self.slowness_s_deg)
+
+    def through(self, thickness_km: float, slowness_s_km: float) -> "Fan":
+        """With a crossing of a thin layer at the surface added, or taken away if negative."""
+        along_s_km = self.slowness_s_deg / KM_PER_DEG
+        km_per_s_km = thickness_km / np.sqrt(slowness_s_km**2 - along_s_km**2)
+        return self._replace(
+            distance_deg=self.distance_deg + km_per_s_km * along_s_km / KM_PER_DEG,
+            time_s=self.time_s + km_per_s_km * slowness_s_km**2,
+        )
 
 
 class Source:

@@ -2,31 +2,30 @@
 
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from obspy.taup.taup_create import TauPCreate
 
-from hypocentre.geodesy import MEAN_RADIUS_KM, Floats
-from hypocentre.phases import arriving_wave
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
+from hypocentre.phases import OCEAN_KM, arriving_wave
+from hypocentre.traveltime.spherical.curve import Curve, curve_through, diffracted
 from hypocentre.traveltime.spherical.paths import Fan, Source, sampled_rays
 
 UPPER_MANTLE_BASE_KM = 410.0
 CRUSTAL_REACH_DEG = 10.0  # bulletins report Pg and Sg this far, past the last direct ray
-DIFFRACTION_DEG = 60.0  # as in TauP
+WATER_KM_S = 1.5
 
 # Phases that turn in the mantle or crust, and so have a sheet for each shell.
-_TURNING = ("pP", "sP", "sS", "PP", "SS")
-# Phases with one sheet, and TauP's names for them.
-_SINGLE = {name: name for name in ("PcP", "ScP", "PcS", "ScS", "PKiKP", "SKS")} | {
-    "PKPdf": "PKIKP",
-    "pPKPdf": "pPKIKP",
-}
+_TURNING = ("pP", "sP", "sS", "PP", "SS", "PPP", "SSS")
+# Phases with one sheet.
+_SINGLE = ("PcP", "ScP", "PcS", "ScS", "PKiKP", "SKS")
+# Phases with the branches ab, bc and df, and TauP's names for them.
+_CORE = {name: name for name in ("PKP", "pPKP", "sPKP", "SKP", "PKKP")} | {"P'P'": "PKPPKP"}
+_LONG_WAY_ROUND = ("PKKP", "P'P'")
 
 
 class Shell(NamedTuple):
@@ -37,49 +36,6 @@ class Shell(NamedTuple):
     least_s_deg: float
     most_s_deg: float
     suffix: str
-
-
-class Arrivals(NamedTuple):
-    """A sheet's earliest ray at each of some distances."""
-
-    time_s: Floats
-    slowness_s_deg: Floats
-    upgoing: NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A sheet at one source depth, as pairs of neighbouring rays (arrays of shape (n, 2))."""
-
-    distance_deg: Floats
-    time_s: Floats
-    slowness_s_deg: Floats
-    upgoing: NDArray[np.bool_]
-    paths: dict[bool, Any]  # TauP's phase for the rays that leave upward, and for the others
-    start_deg: float
-    end_deg: float
-
-    def at(self, distance_deg: Floats) -> Arrivals:
-        """Interpolate T² between rays. Past its ends, the curve goes on along its tangent."""
-        inside_deg = np.clip(distance_deg, self.distance_deg.min(), self.distance_deg.max())
-        first_deg, last_deg = self.distance_deg.T
-        share = (inside_deg[:, None] - first_deg) / (last_deg - first_deg)
-        first, last = self.time_s.T**2
-        first_slope, last_slope = (2 * self.time_s * self.slowness_s_deg).T * (last_deg - first_deg)
-        cubic = first_slope + last_slope - 2 * (last - first)
-        quadratic = last - first - first_slope - cubic
-        squares = first + share * (first_slope + share * (quadratic + share * cubic))
-        slopes = (first_slope + share * (2 * quadratic + 3 * share * cubic)) / (
-            last_deg - first_deg
-        )
-
-        pair = np.where((share >= 0) & (share <= 1), squares, np.inf).argmin(axis=1)
-        chosen = np.arange(len(pair)), pair
-        time_s = np.sqrt(squares[chosen])
-        bounds = np.sort(self.slowness_s_deg[pair]).T
-        slowness_s_deg = np.clip(slopes[chosen] / (2 * time_s), *bounds)
-        time_s += slowness_s_deg * (distance_deg - inside_deg)
-        return Arrivals(time_s, slowness_s_deg, self.upgoing[pair])
 
 
 class Sheet(NamedTuple):
@@ -110,14 +66,16 @@ class RayModel:
         for name in _TURNING:
             fan = source.fan(name)
             for index, shell in enumerate(self.shells[arriving_wave(name)]):
-                found[Sheet(name, index)] = _curve([_turning_in(shell, fan)])
-        for branch, name in _SINGLE.items():
-            found[Sheet(branch)] = _curve([source.fan(name)])
-        fan = source.fan("PKP")
-        nearest = fan.distance_deg == fan.distance_deg.min(initial=np.inf)
-        past_caustic = nearest[:, 0].cumsum() > 0
-        found[Sheet("PKPab")] = _curve([fan.only(~past_caustic)])
-        found[Sheet("PKPbc")] = _curve([fan.only(past_caustic)])
+                found[Sheet(name, index)] = curve_through([_turning_in(shell, fan)])
+        found |= {Sheet(name): curve_through([source.fan(name)]) for name in _SINGLE}
+        # A Moho that is only a gradient reflects nothing.
+        if depth_km < self.moho_km and self.moho_km in self.taup.get_branch_depths():
+            for wave in "PS":
+                fan = source.fan(f"{wave}v{self.moho_km}{wave}")
+                found[Sheet(f"{wave}m{wave}")] = curve_through([fan])
+        found |= dict(self._off_the_sea(source))
+        for name in _CORE:
+            found |= dict(_core_branches(name, source))
         return {sheet: curve for sheet, curve in found.items() if curve}
 
     def _direct(self, wave: str, source: Source) -> Iterator[tuple[Sheet, Curve | None]]:
@@ -128,10 +86,21 @@ class RayModel:
             fans = [_turning_in(shell, down)]
             if shell.top_km <= source.depth_km < shell.bottom_km:
                 fans.append(up)
-            curve = _curve(fans, CRUSTAL_REACH_DEG if shell.suffix in ("g", "b") else 0.0)
+            curve = curve_through(fans, CRUSTAL_REACH_DEG if shell.suffix in ("g", "b") else 0.0)
             yield Sheet(wave + shell.suffix, index), curve
         if curve:
-            yield Sheet(f"{wave}diff"), _diffracted(curve)
+            yield Sheet(f"{wave}diff"), diffracted(curve)
+
+    def _off_the_sea(self, source: Source) -> Iterator[tuple[Sheet, Curve | None]]:
+        """pwP: the rays of pP that reach the mantle, with water for rock where they bounce."""
+        slices_km = OCEAN_KM * np.linspace(0.05, 0.95, 10)
+        rock_s_km = float(np.mean([self.slowness_s_km("P", depth) for depth in slices_km]))
+        fan = source.fan("pP")
+        fan = fan.only(fan.slowness_s_deg.max(axis=1) < rock_s_km * KM_PER_DEG)
+        for index, shell in enumerate(self.shells["P"]):
+            if shell.top_km >= self.moho_km:
+                wet = _turning_in(shell, fan).through(2 * OCEAN_KM, 1 / WATER_KM_S)
+                yield Sheet("pwP", index), curve_through([wet.through(-2 * OCEAN_KM, rock_s_km)])
 
     def _shells(self, wave: str) -> list[Shell]:
         layers = self.taup.s_mod.v_mod.layers
@@ -167,9 +136,9 @@ class RayModel:
 
 
 def _tau_model(table: pd.DataFrame) -> Any:
-    lines = []
+    lines: list[str] = []
     for node in table.itertuples():
-        lines += [node.boundary] if node.boundary else []
+        lines += [node.boundary] if node.boundary and lines else []
         lines += [f"{node.depth_km} {node.vp_km_s} {node.vs_km_s} {node.density_g_cm3}"]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.nd")
@@ -203,35 +172,24 @@ def _breaks_km(depth_km: Floats, grazing_s_deg: Floats) -> Floats:
     return np.union1d(depth_km[1:, 0][stepped | steepens | reverses], zone_ends_km)
 
 
+def _core_branches(name: str, source: Source) -> Iterator[tuple[Sheet, Curve | None]]:
+    """The caustic parts ab from bc in the outer core, and df goes through the inner core."""
+    outer, inner = source.fan(_CORE[name]), source.fan(_CORE[name].replace("K", "KIK"))
+    first_deg, last_deg = outer.distance_deg.T
+    nearest_deg, outward = outer.distance_deg.min(initial=np.inf), last_deg > first_deg
+    past_caustic = (first_deg == nearest_deg).cumsum() > 0
+    # A roughly tabulated core, as in jb, folds the curve once more just before the caustic.
+    past_fold = (outward & (first_deg <= 1.01 * nearest_deg)).cumsum() > 0
+    fans = {
+        Sheet(f"{name}ab"): outer.only(~past_fold),
+        Sheet(f"{name}bc"): outer.only(past_caustic),
+        Sheet(f"{name}bc", 1): outer.only(past_fold & ~past_caustic & outward),
+        Sheet(f"{name}df"): inner,
+    }
+    for sheet, fan in fans.items():
+        yield sheet, curve_through([fan.from_behind() if name in _LONG_WAY_ROUND else fan])
+
+
 def _turning_in(shell: Shell, fan: Fan) -> Fan:
     middle_s_deg = fan.slowness_s_deg.mean(axis=1)
     return fan.only((shell.least_s_deg < middle_s_deg) & (middle_s_deg < shell.most_s_deg))
-
-
-def _curve(fans: list[Fan], reach_deg: float = 0.0) -> Curve | None:
-    paths = {fan.phase.name.islower(): fan.phase for fan in fans}
-    upgoing = np.repeat(list(paths), [len(fan.time_s) for fan in fans])
-    if not len(upgoing):
-        return None
-    distance_deg, time_s, slowness_s_deg = np.concatenate([fan[1:] for fan in fans], axis=1)
-    end_deg = max(distance_deg.max(), reach_deg)
-    return Curve(distance_deg, time_s, slowness_s_deg, upgoing, paths, distance_deg.min(), end_deg)
-
-
-def _diffracted(deepest: Curve) -> Curve:
-    """The wave that goes on along the core from the ray that grazes it."""
-    grazing = np.where(deepest.upgoing[:, None], np.inf, deepest.slowness_s_deg).argmin()
-    start_deg, slowness_s_deg = (
-        deepest.distance_deg.flat[grazing],
-        deepest.slowness_s_deg.flat[grazing],
-    )
-    arc_deg = np.array([[0.0, DIFFRACTION_DEG]])
-    return Curve(
-        start_deg + arc_deg,
-        deepest.time_s.flat[grazing] + slowness_s_deg * arc_deg,
-        np.full((1, 2), slowness_s_deg),
-        np.array([False]),
-        deepest.paths,
-        start_deg,
-        start_deg + DIFFRACTION_DEG,
-    )

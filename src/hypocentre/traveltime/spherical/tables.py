@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 MAX_DEPTH_KM = 700.0
 MAX_DISTANCE_DEG = 180.0
 DISTANCE_CELLS = 200
+ELLIPTICITY_DEPTH_CELLS, ELLIPTICITY_DISTANCE_CELLS = 12, 60
 
 # A node holds T², its derivatives in distance and depth, and T times the vertical slowness at the
 # station. Unlike T, these are polynomials both near the source and along a head wave.
@@ -20,6 +21,8 @@ SQUARE, BY_DISTANCE, BY_DEPTH, BY_ELEVATION = range(4)
 
 # The part of a sheet between two neighbouring depths. `top` and `bottom`, plus a distance's
 # column, are positions in `nodes`. Outside its columns a strip is absent or never first.
+# The distances at which it starts and ends are parabolas in the share of the way down: a sheet may
+# start many seconds ahead of the next, and a straight edge would put that step in the wrong place.
 STRIP = np.dtype(
     [
         ("branch", np.int32),
@@ -27,10 +30,8 @@ STRIP = np.dtype(
         ("last_column", np.int32),
         ("top", np.int32),
         ("bottom", np.int32),
-        ("top_start_deg", np.float32),
-        ("top_end_deg", np.float32),
-        ("bottom_start_deg", np.float32),
-        ("bottom_end_deg", np.float32),
+        ("start_deg", np.float32, 3),
+        ("end_deg", np.float32, 3),
         ("surface_slowness_s_km", np.float32),
     ]
 )
@@ -45,7 +46,7 @@ class SphericalTables(NamedTuple):
         Source depths of the rows. A discontinuity has two, one for each side.
     first_strip
         `first_strip[phase, row]` up to `first_strip[phase, row + 1]` are the phase's strips
-        between that row and the next.
+        between that row and the next, in the order of their first columns.
     strips, nodes
         See `STRIP` and `SQUARE`.
     ellipticity_s
