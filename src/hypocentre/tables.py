@@ -165,55 +165,6 @@ def as_stations(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def as_layers(table: pd.DataFrame) -> pd.DataFrame:
-    """Check a layered model: depth_km (layer top), vp_km_s, [vs_km_s]."""
-    table = with_columns(table, "layers", ("depth_km", "vp_km_s"))
-    check_number(table, "depth_km", -100, 6371, "km below sea level, at most 6,371", required=True)
-    check_number(table, "vp_km_s", 0.01, 20, "km/s, above 0 and at most 20", required=True)
-    check_number(table, "vs_km_s", 0.01, 20, "km/s, above 0 and at most 20, or empty")
-    refuse(
-        table,
-        table["depth_km"].diff() <= 0,
-        lambda row: (
-            f"the layer top at {row['depth_km']:g} km is not deeper than the one before it; "
-            "list each layer once, sorted by increasing depth"
-        ),
-    )
-    if "vs_km_s" in table:
-        refuse(
-            table,
-            table["vs_km_s"] >= table["vp_km_s"],
-            lambda row: (
-                f"Vs ({row['vs_km_s']:g} km/s) must be less than Vp ({row['vp_km_s']:g} km/s); "
-                "are the columns swapped?"
-            ),
-        )
-    return table
-
-
-def as_nodes(table: pd.DataFrame) -> pd.DataFrame:
-    """Check a spherical model: depth_km, vp_km_s, vs_km_s, density_g_cm3, boundary."""
-    table = with_columns(table, "depth nodes", ("depth_km", "vp_km_s", "vs_km_s"))
-    check_number(table, "depth_km", -100, 7000, "km, at most 7,000", required=True)
-    check_number(table, "vp_km_s", 0.01, 20, "km/s, above 0 and at most 20", required=True)
-    check_number(table, "vs_km_s", 0, 20, "km/s, from 0 to 20", required=True)
-    refuse(table, table["depth_km"].diff() < 0, lambda _: "the depths must not decrease")
-    return table
-
-
-def as_curves(table: pd.DataFrame) -> pd.DataFrame:
-    """Check a curve model: phase, [depth_km], min_deg, max_deg, c0, c1, [c2], [c3]."""
-    table = with_columns(table, "curves", ("phase", "min_deg", "max_deg", "c0", "c1"))
-    check_text(table, "phase")
-    check_number(table, "depth_km", -10, 800, "km from -10 to 800")
-    for column in ("min_deg", "max_deg"):
-        check_number(table, column, 0, 180, "from 0 to 180", required=True)
-    for column in ("c0", "c1", "c2", "c3"):
-        check_number(table, column, -1e9, 1e9, "a finite number", required=column in ("c0", "c1"))
-    refuse(table, table["min_deg"] >= table["max_deg"], lambda _: "min_deg must be below max_deg")
-    return table
-
-
 def as_station_terms(table: pd.DataFrame) -> pd.DataFrame:
     """Check station terms: station, phase, term_s. A row with `spacing_km` is a grid's node."""
     table = with_columns(table, "station terms", ("station", "phase", "term_s"))

@@ -1,13 +1,12 @@
 """`hypocentre models`: the built-in models."""
 
-from typing import Any, TextIO
+from typing import TextIO
 
 from hypocentre.cli.shared import options, runtime
 
 
-@runtime.command("models")
-@options.output_options()
-def command(output_format: str | None, output: str | None, **_: Any) -> None:
+@runtime.command("models", options.Output)
+def command(settings: options.Output) -> None:
     """List the built-in models, with their ranges and citations.
 
     \b
@@ -25,4 +24,4 @@ def command(output_format: str | None, output: str | None, **_: Any) -> None:
 
         print_models(make_console(stream), models)
 
-    runtime.emit(models, output_format, output, report)
+    runtime.emit(models, settings.output_format, settings.output, report)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.jit import Record, Rows, entry, inlined, kernel
-from hypocentre.phases import LG
+from hypocentre.phases import LG, PMP, RG
 from hypocentre.traveltime.curves.lookup import curve_arrival
+from hypocentre.traveltime.gridded.lookup import Table, beyond_edge_km
+from hypocentre.traveltime.layered.gradients import Profile, profile_arrival, speed_at
 from hypocentre.traveltime.layered.rays import Layers, Ray, new_bundle, trace_rays
 from hypocentre.traveltime.spherical.lookup import SphericalTables, ellipticity_s, spherical_arrival
 
@@ -36,19 +38,60 @@ class Query(Record):
 class Packed(NamedTuple):
     """A model for kernels. Parts that it lacks are empty, so one compilation serves all kinds.
 
-    The flat layers serve out to `flat_km`; beyond that the curves do, or else the tables.
+    A local model serves out to `flat_km`; beyond that the curves do, or else the tables. It is
+    `grids` in 3-D, and else `profile`, whose layers are also in `flat` if all are constant.
     """
 
     flat_km: float
     flat: Layers
     tables: SphericalTables
     curves: Floats
+    profile: Profile
+    grids: Rows[Table]
+    top_km: float  # with `bottom_km`, the depths that it can answer for
+    bottom_km: float
+    hung: bool  # its depths are from the level of the sensors, not from sea level
 
 
 @inlined
 def is_flat(model: Packed, phase: int, distance_km: float) -> bool:
-    """Whether the flat layers answer for this phase at this distance."""
-    return distance_km <= model.flat_km and phase <= LG
+    """Whether the local model, of whatever kind, answers for this phase at this distance."""
+    return distance_km <= model.flat_km and (phase <= LG or PMP <= phase <= RG)
+
+
+@inlined
+def is_bundled(model: Packed, phase: int) -> bool:
+    """Whether a local ray is one of those that `trace_rays` does many of at once."""
+    return phase <= LG and len(model.flat.layers) > 0
+
+
+@inlined
+def next_interface_km(model: Packed, from_km: float, to_km: float) -> float:
+    """The first depth strictly between two, going from one to the other, where speed jumps.
+
+    NaN if there is none. A 3-D model has none, and a hung one none at a depth known beforehand.
+    """
+    found_km = math.nan
+    for wave in range(0 if model.hung else min(len(model.profile.slabs), 2)):
+        slabs = model.profile.slabs[wave]
+        for index in range(1, len(slabs)):
+            at_km = slabs[index].top_km
+            jump_km_s = slabs[index].top_km_s - speed_at(slabs[index - 1], at_km)
+            if abs(jump_km_s) > 1e-6 and (at_km - from_km) * (to_km - at_km) > 0:
+                found_km = to_km = at_km
+    return found_km
+
+
+@inlined
+def outside_km(model: Packed, x_km: float, y_km: float, z_km: float, depth_km: float) -> float:
+    """How far a focus is outside a 3-D model or inside a hole; negative inside, −∞ if not 3-D.
+
+    x, y and z are the Earth-centred position of the point at sea level above it.
+    """
+    if len(model.grids) == 0 or model.grids[0].address == 0:
+        return -math.inf
+    beside_km = beyond_edge_km(model.grids[0], (x_km, y_km, z_km), depth_km)
+    return max(beside_km, model.top_km - depth_km, depth_km - model.bottom_km)
 
 
 @inlined
@@ -91,15 +134,22 @@ def distant_arrival(
 
 @entry
 def fill_arrivals(model: Packed, rays: Rows[Query]) -> None:
-    """Answer for each row of `rays`, on a spherical or flat Earth."""
+    """Answer for each row of `rays`, in any model but a 3-D one."""
     lone = new_bundle()
     # One at a time, so that a ray's time never depends on which others were asked for.
     for ray in rays:
         if is_flat(model, ray.phase, ray.distance_km):
-            lone.phase, lone.distance_km, lone.depth_km = ray.phase, ray.distance_km, ray.depth_km
-            lone.sensor_km, lone.aim = -ray.elevation_km, 0.0
-            trace_rays(model.flat, lone, 1)
-            arrival = arrival_of(lone)
+            datum_km = ray.elevation_km * model.hung
+            depth_km, sensor_km = ray.depth_km + datum_km, datum_km - ray.elevation_km
+            if is_bundled(model, ray.phase):
+                lone.phase, lone.distance_km, lone.depth_km = ray.phase, ray.distance_km, depth_km
+                lone.sensor_km, lone.aim = sensor_km, 0.0
+                trace_rays(model.flat, lone, 1)
+                arrival = arrival_of(lone)
+            else:
+                arrival = profile_arrival(
+                    model.profile, ray.phase, ray.distance_km, depth_km, sensor_km
+                )
         else:
             place = (ray.distance_km, ray.depth_km, ray.elevation_km)
             bearing = (ray.sin_latitude, ray.cos_azimuth, ray.sin_azimuth)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,15 +16,33 @@ from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats import read
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
 from hypocentre.jit import Rows
-from hypocentre.tables import DEFAULT_VP_VS, as_layers, source_of
+from hypocentre.tables import source_of
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM, Packed, Query, fill_arrivals
 from hypocentre.traveltime.curves import models as curve_models
-from hypocentre.traveltime.layered.rays import NO_LAYERS, pack_layers
+from hypocentre.traveltime.gridded.lookup import NO_GRIDS, Table
+from hypocentre.traveltime.layered import profiles
+from hypocentre.traveltime.layered.gradients import NO_PROFILE
+from hypocentre.traveltime.layered.rays import NO_LAYERS
+from hypocentre.traveltime.reading import Wishes, as_one_table
 from hypocentre.traveltime.spherical import models as spherical_models
 from hypocentre.traveltime.spherical.lookup import NO_TABLES
+from hypocentre.traveltime.spherical.tables import SphericalTables
+
+if TYPE_CHECKING:
+    from hypocentre.traveltime.gridded.volume import Volume
 
 DEFAULT_MODEL = "ak135"
 DEEPEST_KM = 700.0
+
+
+class Served(NamedTuple):
+    """The model for kernels, and for each reason the rays that it cannot time.
+
+    `packed` may point into this process's memory: send other processes the `Model` instead.
+    """
+
+    packed: Packed
+    reasons: dict[str, NDArray[np.bool_]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +54,15 @@ class Model:
     name
         What reports call it.
     kind
-        `layered`, `spherical` or `curves`.
+        `layered`, `gridded` (3-D), `spherical` or `curves`.
     table
-        The layers, depth nodes or curves; None for a built-in global model.
+        The layers, depth nodes or curves; None for a 3-D or a built-in global model.
     beyond_km, far
-        The model that takes over from flat layers, and from what distance.
+        The model that takes over from a local one, and from what distance.
+    description
+        How a local model's file was understood.
+    volume
+        The speeds of a 3-D model.
     """
 
     name: str
@@ -48,96 +71,160 @@ class Model:
     packed: Packed = field(repr=False)
     beyond_km: float = math.inf
     far: "Model | None" = None
+    description: str = ""
+    volume: "Volume | None" = field(default=None, repr=False)
+
+    def serve(
+        self, stations: pd.DataFrame, rows: ArrayLike, codes: ArrayLike, jobs: int | None = None
+    ) -> Served:
+        """Make ready for rays to these rows of checked stations, with these phase codes.
+
+        A negative row or code is ignored. A 3-D model builds the tables that it lacks, on `jobs`
+        threads; one that it has costs little.
+        """
+        if self.volume is None:
+            return Served(self.packed, {})
+        rays = np.broadcast_arrays(np.ravel(rows).astype(int), np.ravel(codes).astype(int))
+        grids, reasons = self.volume.serve(stations, rays[0], rays[1], jobs)
+        # The far model may yet answer for them, depending on where the focus is.
+        return Served(self.packed._replace(grids=grids), {} if self.far else reasons)
 
 
 ModelSource = Model | pd.DataFrame | str | PathLike[str]
 
 
 def load_model(
-    model: ModelSource | None = None,
+    model: ModelSource | Sequence[ModelSource] | None = None,
     *,
     vp_km_s: float | None = None,
     vp_vs: float | None = None,
     beyond: tuple[float, ModelSource] | None = None,
+    interpolation: str | None = None,
+    datum: str | None = None,
+    frame: str | None = None,
+    spacing_km: float | None = None,
 ) -> Model:
     """Make a model ready for `locate` and `travel_times`.
 
     Parameters
     ----------
     model
-        A built-in name, a model file or a model table. The default is ak135.
+        A built-in name, a model file or a model table; or two files or tables, which hold the P
+        and the S speeds. The default is ak135.
     vp_km_s
         The P speed of a half-space, in place of `model`.
     vp_vs
-        Sets Vs in every layer. Otherwise a layer without Vs has Vp / 1.73.
+        Sets Vs everywhere. Otherwise a layer or node without Vs has Vp / 1.73.
     beyond
-        A distance in km, and the global or curve model that replaces the layers beyond it.
+        A distance in km, and the global or curve model that replaces the local one beyond it.
+    interpolation
+        "constant" takes the rows of a 1-D model for layer tops, and "linear" for nodes joined by
+        straight lines. The default is what the file says, else "constant".
+    datum
+        What a 1-D model's depths are from: "sea-level" or, as in HYPOINVERSE, "stations".
+    frame
+        Where a 3-D model in x and y lies: "LAT,LON", "LAT,LON,X_AZIMUTH,Y_AZIMUTH", an EPSG code
+        or a NonLinLoc TRANS statement.
+    spacing_km
+        The usual step of a 3-D model's time tables. The default follows from the model.
     """
-    if vp_vs is not None and not 1 < vp_vs < 20:
-        raise InputError(f"Vp/Vs is {vp_vs:g}; it must be above 1 (Vs is less than Vp), below 20")
+    wishes = Wishes(vp_vs, interpolation, datum, frame, spacing_km)
     if vp_km_s is None:
-        loaded = _load(DEFAULT_MODEL if model is None else model, vp_vs)
+        loaded = _load(DEFAULT_MODEL if model is None else model, wishes)
     elif model is not None:
         raise InputError("give either a model or the speed of a half-space, not both")
     elif not 0.01 <= vp_km_s <= 20:
         raise InputError(f"the half-space's Vp is {vp_km_s:g}; give km/s, above 0 and at most 20")
     else:
         half_space = pd.DataFrame({"depth_km": [0.0], "vp_km_s": [vp_km_s]})
-        loaded = _layered(f"half-space {vp_km_s:g} km/s", half_space, vp_vs)
-    if vp_vs is not None and loaded.kind != "layered":
-        raise InputError(f"Vp/Vs applies to layers or a half-space; {loaded.name} has its own S")
-    return loaded if beyond is None else _joined(loaded, beyond[0], _load(beyond[1], None))
+        loaded = _from_tables(f"half-space {vp_km_s:g} km/s", [half_space], wishes)
+    wishes.check_fit(loaded.kind, loaded.name)
+    return loaded if beyond is None else _joined(loaded, beyond[0], _load(beyond[1], Wishes()))
 
 
-def _load(model: ModelSource, vp_vs: float | None) -> Model:
-    if isinstance(model, Model):
-        if vp_vs is not None:
-            raise InputError("this model is already loaded; give vp_vs to load_model instead")
-        return model
+def _load(model: ModelSource | Sequence[ModelSource], wishes: Wishes) -> Model:
+    several = [model] if isinstance(model, Model | pd.DataFrame | str | PathLike) else list(model)
+    if len(several) == 1 and isinstance(only := several[0], Model):
+        if wishes != Wishes():
+            raise InputError("this model is already loaded; give such options to load_model once")
+        return only
+    if len(several) == 1 and isinstance(only, str | PathLike) and not Path(only).is_file():
+        name = str(only).lower()
+        if name in spherical_models.BUILT_IN:
+            return Model(name, "spherical", None, _spherical(spherical_models.load_tables(name)))
+        if name in curve_models.BUILT_IN:
+            return _from_tables(name, [curve_models.built_in_curves(name)], wishes)
+    tables = [_table(each, alone=len(several) == 1) for each in several]
+    return _from_tables(" and ".join(source_of(each) or "table" for each in tables), tables, wishes)
+
+
+def _table(model: ModelSource, alone: bool) -> pd.DataFrame:
     if isinstance(model, pd.DataFrame):
-        return _from_table(source_of(model) or "table", model, vp_vs)
-    name = str(model).lower()
-    if name in spherical_models.BUILT_IN and not Path(model).is_file():
-        tables = spherical_models.load_tables(name)
-        return Model(name, "spherical", None, _DISTANT._replace(tables=tables))
-    if name in curve_models.BUILT_IN and not Path(model).is_file():
-        return _from_table(name, curve_models.built_in_curves(name), vp_vs)
-    if name != "-" and not Path(model).exists():
-        names = listed([*spherical_models.BUILT_IN, *curve_models.BUILT_IN], 20)
-        raise InputError(f"the model {str(model)!r} is neither a file nor one of {names}")
-    return _load(read.read_model(model), vp_vs)
+        return model
+    if not isinstance(model, Model) and (model == "-" or Path(model).exists()):
+        return read.read_model(model)
+    if isinstance(model, Model) or not alone:
+        raise InputError(
+            f"{getattr(model, 'name', model)} is not a file; two models must be the P and the S "
+            "file of one, and --beyond adds a global model to a local one"
+        )
+    names = listed([*spherical_models.BUILT_IN, *curve_models.BUILT_IN], 20)
+    raise InputError(f"the model {str(model)!r} is neither a file nor one of {names}")
 
 
-_DISTANT = Packed(-1.0, NO_LAYERS, NO_TABLES, curve_models.NO_CURVES)
+_EMPTY = Packed(
+    *(-1.0, NO_LAYERS, NO_TABLES, curve_models.NO_CURVES, NO_PROFILE, NO_GRIDS),
+    *(-math.inf, math.inf, False),
+)
 
 
-def _from_table(name: str, table: pd.DataFrame, vp_vs: float | None) -> Model:
-    if "c0" in table:
-        packed = _DISTANT._replace(curves=curve_models.pack_curves(table))
-        return Model(name, "curves", table, packed)
-    if table.attrs.get("kind") == "spherical" or "boundary" in table:
-        packed = _DISTANT._replace(tables=spherical_models.tables_for(table))
-        return Model(name, "spherical", table, packed)
-    return _layered(name, table, vp_vs)
+def _spherical(tables: SphericalTables) -> Packed:
+    return _EMPTY._replace(tables=tables, bottom_km=DEEPEST_KM)
 
 
-def _layered(name: str, table: pd.DataFrame, vp_vs: float | None) -> Model:
-    layers = as_layers(table).reindex(columns=["depth_km", "vp_km_s", "vs_km_s"]).astype(float)
-    scaled = layers["vp_km_s"] / (vp_vs or DEFAULT_VP_VS)
-    layers["vs_km_s"] = scaled if vp_vs else layers["vs_km_s"].fillna(scaled)
-    flat = pack_layers(*layers.to_numpy().T)
-    return Model(name, "layered", layers, _DISTANT._replace(flat_km=math.inf, flat=flat))
+def _from_tables(name: str, tables: list[pd.DataFrame], wishes: Wishes) -> Model:
+    kind, table = as_one_table(tables, wishes)
+    if kind == "curves":
+        return Model(name, kind, table, _EMPTY._replace(curves=curve_models.pack_curves(table)))
+    if kind == "spherical":
+        return Model(name, kind, table, _spherical(spherical_models.tables_for(table)))
+    if kind == "gridded":
+        return _gridded(name, table, wishes)
+    layers, vs_words = profiles.completed(table, wishes.vp_vs)
+    flat, profile = profiles.pack_profile(layers)
+    hung = profiles.is_hung(layers)
+    packed = _EMPTY._replace(flat_km=math.inf, flat=flat, profile=profile, hung=hung)
+    return Model(name, kind, layers, packed, description=profiles.described(layers, vs_words))
+
+
+def _gridded(name: str, table: pd.DataFrame, wishes: Wishes) -> Model:
+    from hypocentre.traveltime.gridded.nodes import grid_of
+    from hypocentre.traveltime.gridded.volume import described, volume_of
+
+    grid, vs_words = grid_of(table, wishes.frame, wishes.vp_vs)
+    volume = volume_of(grid, wishes.spacing_km)
+    top_km, bottom_km = float(grid.depth_km[0]), min(float(grid.depth_km[-1]), DEEPEST_KM)
+    grids = Table.zeros(1)
+    packed = _EMPTY._replace(flat_km=math.inf, grids=grids, top_km=top_km, bottom_km=bottom_km)
+    return Model(
+        name, "gridded", None, packed, description=described(volume, vs_words), volume=volume
+    )
 
 
 def _joined(near: Model, beyond_km: float, far: Model) -> Model:
-    if near.kind != "layered" or far.kind == "layered" or not 0 < beyond_km < math.inf:
+    if near.packed.flat_km < 0 or far.packed.flat_km > 0 or not 0 < beyond_km < math.inf:
         raise InputError(
-            "'beyond' needs a layered model for the near stations, a positive distance, and a "
-            f"global or curve model for the far ones; got {near.name}, {beyond_km:g}, {far.name}"
+            "'beyond' needs a layered or 3-D model for the near stations, a positive distance, and "
+            f"a global or curve model for the far ones; got {near.name}, {beyond_km:g}, {far.name}"
         )
-    packed = far.packed._replace(flat_km=float(beyond_km), flat=near.packed.flat)
+    packed = near.packed._replace(
+        flat_km=float(beyond_km),
+        tables=far.packed.tables,
+        curves=far.packed.curves,
+        bottom_km=min(near.packed.bottom_km, far.packed.bottom_km),
+    )
     name = f"{near.name}, {far.name} beyond {beyond_km:g} km"
-    return Model(name, "layered", near.table, packed, float(beyond_km), far)
+    return replace(near, name=name, packed=packed, beyond_km=float(beyond_km), far=far)
 
 
 def travel_times(
@@ -216,7 +303,7 @@ def takeoff_deg(
     """The ray's angle from straight down, from dT/dΔ and dT/dh. Curves trace no ray: NaN."""
     flat = distance_km <= model.packed.flat_km
     at_source = np.where(flat, 1.0, MEAN_RADIUS_KM / (MEAN_RADIUS_KM - depth_km))
-    angle_deg = np.degrees(np.arctan2(along_s_km * at_source, -down_s_km))
+    angle_deg = np.degrees(np.arctan2(np.abs(along_s_km) * at_source, -down_s_km))
     return np.where(flat | (len(model.packed.curves) == 0), angle_deg, np.nan)
 
 
@@ -238,6 +325,11 @@ def _known_code(label: str) -> int:
 
 
 def _check_points(model: Model, depth_km: Floats, distance_km: Floats, elevation_m: Floats) -> None:
+    if model.kind == "gridded":
+        raise InputError(
+            f"in the 3-D model {model.name}, times depend on where the focus and the station are; "
+            "use station_times"
+        )
     if not ((distance_km >= 0) & (distance_km <= 180.0001 * KM_PER_DEG)).all():
         raise InputError("distances must be from 0 to 180 degrees (20,015 km)")
     if not ((depth_km >= -10) & (depth_km <= DEEPEST_KM)).all():

@@ -11,8 +11,9 @@ from hypocentre.classical.curves.polynomial import COVARIANCES, Branch
 from hypocentre.classical.curves.velocity_laws import CORE_DEPTH_KM, CRUST_KM, CRUST_VELOCITY_KM_S
 from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.geodesy import MEAN_RADIUS_KM, Floats
+from hypocentre.model_tables import as_curves
 from hypocentre.phases import arriving_wave, standard_name
-from hypocentre.tables import as_curves, source_of
+from hypocentre.tables import source_of
 from hypocentre.traveltime.curves.models import built_in_curves
 from hypocentre.traveltime.curves.published import COLUMNS
 

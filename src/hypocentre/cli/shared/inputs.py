@@ -167,7 +167,8 @@ def load_model() -> Model:
     beyond = ModelChoice.current().beyond
     if beyond:
         files().add_input(beyond[1])
-    speeds = {"vp_km_s": ModelChoice.current().vp, "vp_vs": ModelChoice.current().vp_vs}
+    speeds: dict[str, Any] = {"vp_km_s": ModelChoice.current().vp}
+    speeds["vp_vs"] = ModelChoice.current().vp_vs
     source = model_source()
     # `load_model` reads a file as it stands, and knows the built-in names.
     if source and any(reading_options().values()) and (source == "-" or Path(source).is_file()):

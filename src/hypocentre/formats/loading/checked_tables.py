@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hypocentre import tables
+from hypocentre import model_tables, tables
 from hypocentre.formats import readers
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import NoRowsError, NothingHeldError, Source
@@ -19,9 +19,10 @@ _CHECKS: dict[str, Check] = {
     "stations": tables.as_stations,
     "origins": tables.as_origins,
     "station_terms": tables.as_station_terms,
-    "layered": tables.as_layers,
-    "curves": tables.as_curves,
-    "spherical": tables.as_nodes,
+    "layered": model_tables.as_layers,
+    "curves": model_tables.as_curves,
+    "spherical": model_tables.as_nodes,
+    "gridded": model_tables.as_grid,
 }
 
 

@@ -10,14 +10,14 @@ import re
 import pandas as pd
 
 from hypocentre.formats.parsing.fields import NUMBER, head_lines, number, words
-from hypocentre.formats.sources.source import Source
+from hypocentre.formats.sources.source import HEAD_BYTES, Source
 
 _COLUMNS = ["line", "depth_km", "vp_km_s", "vs_km_s", "density_g_cm3", "boundary"]
 _BOUNDARIES = {"moho": "mantle", "cmb": "outer-core", "icocb": "inner-core", "iocb": "inner-core"}
 _BOUNDARIES |= {name: name for name in _BOUNDARIES.values()}
 _COMMENT = re.compile(r"(?:#|//).*")
 _NODE = re.compile(rf"\s*{NUMBER}(?:\s+{NUMBER}){{2,5}}(?:\s+nan)*\s*", re.I)
-# Bare numbers that end above this depth may just as well be the tops of constant layers.
+# Bare numbers that end above this depth are a local model.
 _DEEP_KM = 1000
 
 
@@ -27,8 +27,12 @@ def recognise(head: str) -> bool:
     depths_km = [float(line.split()[0]) for line in lines if _NODE.fullmatch(line)]
     if len(depths_km) < 2 or not all(_NODE.fullmatch(x) or x in names for x in lines[2:12]):
         return False
-    has_discontinuity = bool(names) or len(set(depths_km)) < len(depths_km)
-    return has_discontinuity or max(depths_km) > _DEEP_KM
+    return bool(names) or max(depths_km) > _DEEP_KM or _goes_on(head)
+
+
+def _goes_on(head: str) -> bool:
+    """A finely sampled Earth may not reach the deep mantle within the head."""
+    return len(head) > HEAD_BYTES / 2
 
 
 def read_model(source: Source) -> pd.DataFrame:

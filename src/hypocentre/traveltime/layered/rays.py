@@ -9,14 +9,11 @@ import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Record, Rows, inlined, kernel, on_stack
-from hypocentre.phases import LG, PB, PG, PN, SG, P, S
-
-MANTLE_VP_KM_S = 7.6
-LOWER_CRUST_VP_KM_S = 6.3
+from hypocentre.phases import LG, PG, SG, P, S
 
 
 class Layer(Record):
@@ -85,25 +82,15 @@ class Layers(NamedTuple):
     legs: Rows[Leg]
 
 
-def pack_layers(top_km: Floats, vp_km_s: Floats, vs_km_s: Floats) -> Layers:
+def pack_layers(top_km: Floats, vp_km_s: Floats, vs_km_s: Floats, branch: ArrayLike) -> Layers:
     """Tabulate everything about the layers that does not depend on source or sensor."""
     layers = Layer.zeros(len(top_km))
     layers["top_km"] = top_km
     layers["slowness_s_km"] = 1 / np.column_stack([vp_km_s, vs_km_s])
-    layers["branch"] = _branches(vp_km_s)
+    layers["branch"] = branch
     legs = Leg.zeros(2, len(top_km), len(top_km))
     legs[:] = [_legs(top_km, 1 / speed) for speed in (vp_km_s, vs_km_s)]
     return Layers(layers, legs)
-
-
-def _branches(vp_km_s: Floats) -> NDArray[np.int64]:
-    """Name the layers by speed, or by position where no speed is typical of the name."""
-    index = np.arange(len(vp_km_s))
-    moho = next((i for i in index[1:] if vp_km_s[i] >= MANTLE_VP_KM_S), None)
-    if moho is None:
-        moho = index[-1] if len(index) > 1 and vp_km_s[-1] >= 7.0 else len(index)
-    conrad = next((i for i in index[1:moho] if vp_km_s[i] >= LOWER_CRUST_VP_KM_S), max(moho - 1, 1))
-    return np.select([index >= moho, index >= conrad], [PN, PB], PG)
 
 
 def _legs(top_km: Floats, slowness_s_km: Floats) -> NDArray[np.void]:
@@ -127,7 +114,7 @@ def _legs(top_km: Floats, slowness_s_km: Floats) -> NDArray[np.void]:
     return legs
 
 
-NO_LAYERS = pack_layers(np.empty(0), np.empty(0), np.empty(0))
+NO_LAYERS = pack_layers(np.empty(0), np.empty(0), np.empty(0), [])
 
 
 @kernel
