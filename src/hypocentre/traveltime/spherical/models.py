@@ -1,9 +1,7 @@
 """The built-in global models, and the cached tables of a user's own spherical model."""
 
-import contextlib
 import hashlib
 import zipfile
-import zlib
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -13,7 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hypocentre.errors import InputError, listed, shows_progress, warn
+from hypocentre.cache import cached
+from hypocentre.errors import InputError, listed, shows_progress
 from hypocentre.geodesy import Floats
 from hypocentre.tables import source_of
 from hypocentre.traveltime.spherical.nodes import whole_earth
@@ -21,8 +20,6 @@ from hypocentre.traveltime.spherical.tables import MAX_DEPTH_KM, MAX_DISTANCE_DE
 
 DATA = Path(__file__).parent / "data"
 
-# What reading a missing, cut or corrupted archive can raise.
-_DAMAGED = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _BIAS = np.uint32(0x80808080)  # gives small differences of either sign the same high bytes
 
 
@@ -61,25 +58,13 @@ def load_tables(name: str) -> SphericalTables:
 
 def tables_for(table: pd.DataFrame) -> SphericalTables:
     """The tables of a spherical model from `read_model`: built once with ObsPy, then cached."""
-    from hypocentre.formats.saving.atomic import atomic_file
-    from hypocentre.jit import cache_folder
-
     nodes = whole_earth(table)
-    path = cache_folder() / "models" / f"{_digest(nodes)}.npz"
-    with contextlib.suppress(*_DAMAGED):
-        return _read_tables(path)
-    tables = _build(nodes, source_of(table))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_file(path) as stream:
-            write_tables(tables, stream)
-    except (OSError, InputError):
-        warn(f"cannot write to {path.parent}, so every run builds the model; set HYPOCENTRE_CACHE")
-    return tables
+    name = f"models/{_digest(nodes)}.npz"
+    return cached(name, lambda: _build(nodes, source_of(table)), write_tables, _read_tables)
 
 
 def write_tables(tables: SphericalTables, stream: IO[bytes]) -> None:
-    """Save tables as a zip of arrays, whose checksums reveal damage."""
+    """Save tables as a zip of arrays."""
     arrays: dict[str, Any] = tables._asdict() | {"nodes": _squeezed(tables.nodes)}
     np.savez_compressed(stream, **arrays)
 
