@@ -4,13 +4,19 @@ import math
 from typing import NamedTuple
 
 from hypocentre.geodesy import KM_PER_DEG, Floats
-from hypocentre.jit import Record, Rows, entry, inlined, kernel
+from hypocentre.jit import Record, Rows, entry, inlined
 from hypocentre.phases import LG, PMP, RG
 from hypocentre.traveltime.curves.lookup import curve_arrival
 from hypocentre.traveltime.gridded.lookup import Table, beyond_edge_km
 from hypocentre.traveltime.layered.gradients import Profile, profile_arrival, speed_at
 from hypocentre.traveltime.layered.rays import Layers, Ray, new_bundle, trace_rays
-from hypocentre.traveltime.spherical.lookup import SphericalTables, ellipticity_s, spherical_arrival
+from hypocentre.traveltime.spherical.lookup import (
+    Path,
+    SphericalTables,
+    new_paths,
+    path_in,
+    read_paths,
+)
 
 # Beyond this the Earth's curve matters.
 FLAT_RANGE_KM = 300.0
@@ -99,43 +105,29 @@ def arrival_of(ray: Ray) -> Arrival:
     return ray.time_s, ray.along_s_km, ray.down_s_km, ray.branch
 
 
-@kernel
-def distant_arrival(
-    model: Packed,
-    phase: int,
-    distance_km: float,
-    depth_km: float,
-    elevation_km: float,
-    sin_latitude: float,
-    cos_azimuth: float,
-    sin_azimuth: float,
-) -> Arrival:
-    """The arrival from curves or tables, at a geocentric distance.
+@inlined
+def distant_arrivals(
+    model: Packed, paths: Path, count: int, depth_km: float, sin_latitude: float
+) -> None:
+    """Answer for a bundle of paths from one source, by tables or curves; NaN if there are none.
 
-    A NaN `sin_latitude` leaves out the ellipticity correction.
+    `sin_latitude` is the source's, geocentric; NaN leaves out the ellipticity correction.
     """
-    distance_deg = distance_km / KM_PER_DEG
-    if model.flat_km == math.inf:
-        return math.nan, 0.0, 0.0, phase
-    if len(model.curves):
-        time_s, ray_s_deg, vertical_s_km, branch = curve_arrival(
-            model.curves, phase, distance_deg, depth_km
+    if len(model.tables.depths_km):
+        read_paths(model.tables, paths, count, depth_km, sin_latitude)
+        return
+    for lane in range(count):
+        path = path_in(paths, lane)
+        path.time_s, ray_s_deg, path.down_s_km, path.branch = curve_arrival(
+            model.curves, path.phase, path.distance_km / KM_PER_DEG, depth_km
         )
-    else:
-        time_s, ray_s_deg, vertical_s_km, branch = spherical_arrival(
-            model.tables, phase, distance_deg, depth_km, elevation_km
-        )
-        if not math.isnan(time_s + sin_latitude):
-            time_s += ellipticity_s(
-                model.tables, branch, distance_deg, depth_km, sin_latitude, cos_azimuth, sin_azimuth
-            )
-    return time_s, ray_s_deg / KM_PER_DEG, vertical_s_km, branch
+        path.along_s_km = ray_s_deg / KM_PER_DEG
 
 
 @entry
 def fill_arrivals(model: Packed, rays: Rows[Query]) -> None:
     """Answer for each row of `rays`, in any model but a 3-D one."""
-    lone = new_bundle()
+    lone, path = new_bundle(), new_paths()
     # One at a time, so that a ray's time never depends on which others were asked for.
     for ray in rays:
         if is_flat(model, ray.phase, ray.distance_km):
@@ -151,7 +143,9 @@ def fill_arrivals(model: Packed, rays: Rows[Query]) -> None:
                     model.profile, ray.phase, ray.distance_km, depth_km, sensor_km
                 )
         else:
-            place = (ray.distance_km, ray.depth_km, ray.elevation_km)
-            bearing = (ray.sin_latitude, ray.cos_azimuth, ray.sin_azimuth)
-            arrival = distant_arrival(model, ray.phase, *(place + bearing))
+            path.phase, path.distance_km = ray.phase, ray.distance_km
+            path.elevation_km = ray.elevation_km
+            path.east, path.north = ray.sin_azimuth, ray.cos_azimuth
+            distant_arrivals(model, path, 1, ray.depth_km, ray.sin_latitude)
+            arrival = path.time_s, path.along_s_km, path.down_s_km, path.branch
         ray.travel_time_s, ray.slowness_s_km, ray.depth_slowness_s_km, ray.branch = arrival

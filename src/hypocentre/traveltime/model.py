@@ -320,7 +320,7 @@ def _usual_phases(model: Model) -> list[str]:
 
 def _known_code(label: str) -> int:
     if (code := phases.phase_code(label)) == phases.UNKNOWN:
-        raise InputError(f"the phase {label!r} is not known; use one of {listed(phases.NAMES, 40)}")
+        raise InputError(f"the phase {label!r} is not known; use one of {listed(phases.NAMES, 99)}")
     return code
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from hypocentre import geodesy
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
-from hypocentre.jit import entry
-from hypocentre.phases import CODES, NAMES
-from hypocentre.traveltime.model import travel_times
-from hypocentre.traveltime.spherical.lookup import NO_TABLES, ellipticity_s
+from hypocentre.phases import NAMES
+from hypocentre.traveltime.model import arrivals as model_arrivals
+from hypocentre.traveltime.model import load_model, travel_times
+from hypocentre.traveltime.spherical.lookup import NO_TABLES
 from hypocentre.traveltime.spherical.models import BUILT_IN, DATA, load_tables
 
 
@@ -21,17 +21,11 @@ def times(*arguments, **options):
     return arrivals(*arguments, **options)["travel_time_s"].to_numpy()
 
 
-@entry
-def _ellipticity_s(tables, branch, distance_deg, depth_km, latitude, azimuth):
-    return ellipticity_s(
-        tables, branch, distance_deg, depth_km, np.sin(latitude), np.cos(azimuth), np.sin(azimuth)
-    )
-
-
 def correction_s(branch, distance_deg, depth_km, geocentric_deg, azimuth_deg):
-    angles = np.radians([geocentric_deg, azimuth_deg])
-    tables = load_tables("ak135")
-    return _ellipticity_s(tables, CODES[branch], float(distance_deg), float(depth_km), *angles)
+    place = np.array([[depth_km] * 2, [distance_deg * KM_PER_DEG] * 2, [0, 0]], float)
+    latitudes = [np.nan, geocentric_deg]
+    rays = model_arrivals(load_model(), [branch], np.zeros(2, int), *place, latitudes, azimuth_deg)
+    return np.diff(rays["travel_time_s"])[0]
 
 
 @pytest.fixture(scope="module")
@@ -126,6 +120,10 @@ def test_branches_have_their_iaspei_names(phase, distance_deg, depth_km, branch)
 )
 def test_a_branch_is_absent_past_its_ends(phase, distance_deg, depth_km):
     assert np.isnan(times(phase, distance_deg, depth_km)[0])
+
+
+def test_the_antipode_is_reached():
+    assert times("PKPdf", 180, 0) == pytest.approx(1212.48, abs=0.05)  # TauP
 
 
 def test_pn_is_continuous_as_the_source_crosses_the_moho():

@@ -7,9 +7,11 @@ import pytest
 from hypocentre.errors import HypocentreWarning, InputError
 from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.traveltime.model import load_model, travel_times
-from hypocentre.traveltime.spherical import build as spherical_build
 from hypocentre.traveltime.spherical.models import load_tables, tables_for
 from hypocentre.traveltime.spherical.nodes import whole_earth
+
+pytest.importorskip("obspy")
+spherical_build = pytest.importorskip("hypocentre.traveltime.spherical.build")
 
 # Uniform shells, in which rays are straight: a crust, a fast lid, a slow zone and a mantle.
 SHELLS = [(0, 30, 6.0), (30, 80, 8.0), (80, 200, 7.5), (200, 2900, 9.0)]

@@ -2,7 +2,7 @@
 
 import math
 
-from hypocentre.geodesy import MEAN_RADIUS_KM
+from hypocentre.geodesy import ECCENTRICITY_SQUARED, MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.geometry import (
     Vector,
@@ -19,13 +19,14 @@ from hypocentre.traveltime.arrival import (
     Arrival,
     Packed,
     arrival_of,
-    distant_arrival,
+    distant_arrivals,
     is_bundled,
     is_flat,
 )
 from hypocentre.traveltime.gridded.lookup import grid_arrival
 from hypocentre.traveltime.layered.gradients import profile_arrival
 from hypocentre.traveltime.layered.rays import LANES, new_bundle, ray_in, trace_rays
+from hypocentre.traveltime.spherical.lookup import PATHS, new_paths, path_in
 
 # A hung model's top is at the mean height of so many stations (Klein 2014).
 DATUM_STATIONS = 5
@@ -36,15 +37,15 @@ def predict(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -
     """Set distance, direction, travel time and residual of every `stride`-th reading."""
     here = surface_km(focus)
     east, north = east_north((focus.x, focus.y, focus.z))
-    rays = new_bundle()
-    for first in range(0, len(readings), LANES * stride):
+    rays, distant = new_bundle(), model.flat_km < 0
+    for first in range(0, 0 if distant else len(readings), LANES * stride):
         count = 0
         for index in range(first, min(first + LANES * stride, len(readings)), stride):
             reading = readings[index]
             chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
             distance_km = arc_km(math.sqrt(dot(chord, chord)))
             if not is_flat(model, reading.phase, distance_km):
-                _equate(reading, focus, _geocentric(model, reading, here, focus.depth_km))
+                reading.distance_km, distant = math.nan, True
                 continue
             reading.distance_km = distance_km
             reading.east, reading.north = bearing(chord, east, north)
@@ -66,6 +67,8 @@ def predict(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -
             reading = readings[ray.row]
             reading.aim = ray.aim
             _equate(reading, focus, arrival_of(ray))
+    if distant:
+        _predict_distant(model, readings, focus, stride)
 
 
 @inlined
@@ -91,22 +94,47 @@ def _from_grid(
     reading.by_east, reading.by_north = by_east, by_north
 
 
+@kernel
+def _predict_distant(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -> None:
+    """For all readings if the model has no local part, else for those whose distance is NaN."""
+    up = unit(focus.x, focus.y, focus.z * (1 - ECCENTRICITY_SQUARED))  # geocentric
+    east, north = east_north(up)
+    paths, index = new_paths(), 0
+    while index < len(readings):
+        count = 0
+        while index < len(readings) and count < PATHS:
+            reading = readings[index]
+            if model.flat_km < 0 or math.isnan(reading.distance_km):
+                path, count = path_in(paths, count), count + 1
+                path.row, path.phase, path.elevation_km = index, reading.phase, reading.elevation_km
+                station = (reading.x_km, reading.y_km, reading.z_km)
+                path.distance_km, path.east, path.north = _great_circle(
+                    dot(station, east), dot(station, north), dot(station, up)
+                )
+            index += stride
+        distant_arrivals(model, paths, count, focus.depth_km, up[2])
+        for lane in range(count):
+            path = path_in(paths, lane)
+            reading = readings[path.row]
+            reading.distance_km = path.distance_km
+            reading.east, reading.north = path.east, path.north
+            _equate(reading, focus, (path.time_s, path.along_s_km, path.down_s_km, path.branch))
+
+
 @inlined
-def _geocentric(model: Packed, reading: Reading, here: Vector, depth_km: float) -> Arrival:
-    up, station = unit(*here), unit(reading.x_km, reading.y_km, reading.z_km)
-    chord = (station[0] - up[0], station[1] - up[1], station[2] - up[2])
-    reading.distance_km = arc_km(MEAN_RADIUS_KM * math.sqrt(dot(chord, chord)))
-    reading.east, reading.north = bearing(chord, *east_north(up))
-    return distant_arrival(
-        model,
-        reading.phase,
-        reading.distance_km,
-        depth_km,
-        reading.elevation_km,
-        up[2],
-        reading.north,
-        reading.east,
-    )
+def _great_circle(east_km: float, north_km: float, up_km: float) -> Vector:
+    """Distance, and sine and cosine of the azimuth, of a point given from the Earth's centre."""
+    across_km = math.sqrt(east_km * east_km + north_km * north_km)
+    if across_km < 1e-9:  # rounding, which has no direction
+        return 0.0 if up_km > 0 else math.pi * MEAN_RADIUS_KM, 0.0, 1.0
+    if across_km < 0.08 * up_km:  # the series is good to a millimetre out to 500 km
+        tangent = across_km / up_km
+        square = tangent * tangent
+        angle = tangent * (1 - square * (1 / 3 - square * (1 / 5 - square * (1 / 7))))
+    else:
+        angle = math.atan2(across_km, up_km)
+    per_km = 1 / across_km
+    return MEAN_RADIUS_KM * angle, east_km * per_km, north_km * per_km
 
 
 @kernel

@@ -138,7 +138,7 @@ class RayModel:
 def _tau_model(table: pd.DataFrame) -> Any:
     lines: list[str] = []
     for node in table.itertuples():
-        lines += [node.boundary] if node.boundary and lines else []
+        lines += [str(node.boundary)] if node.boundary and lines else []
         lines += [f"{node.depth_km} {node.vp_km_s} {node.vs_km_s} {node.density_g_cm3}"]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.nd")
