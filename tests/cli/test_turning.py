@@ -71,3 +71,11 @@ def test_bad_usage(run, arguments, message):
     result = run("turning", *arguments)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_an_examples_folder_does_not_hide_the_curve_of_its_name(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    before = run("turning", "-m", "sicily-1959", "--invert")
+    (tmp_path / "sicily-1959").mkdir()
+    after = run("turning", "-m", "sicily-1959", "--invert")
+    assert (after.exit_code, after.stdout) == (0, before.stdout)

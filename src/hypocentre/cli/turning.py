@@ -183,7 +183,8 @@ def _curve_model(model: str) -> str | pd.DataFrame:
     from hypocentre.formats.read import read_model
     from hypocentre.traveltime.curves.models import BUILT_IN
 
-    if model != "-" and not Path(model).exists():
+    # `hypocentre example` makes a folder of a built-in curve's name.
+    if model != "-" and (Path(model).is_dir() or not Path(model).exists()):
         if model.lower() in BUILT_IN:
             return model.lower()
         raise InputError(f"the curve {model!r} is neither a file nor one of {listed(BUILT_IN)}")
