@@ -122,6 +122,7 @@ def test_an_edit_to_an_imported_constant_changes_the_fingerprint(root, tmp_path,
     "words",
     [
         "sequence/picks.csv --event 1",
+        "sequence/picks.csv --event 2 -m ak135 --misfit l2",
         "swabia-1935/picks.csv --vp 5.7",
     ],
 )
