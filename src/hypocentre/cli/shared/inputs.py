@@ -148,11 +148,11 @@ def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.Da
     return None
 
 
-def model_source() -> str | None:
+def model_source() -> str | tuple[str, ...] | None:
     """The `model` of `load_model`: -m, else (without --vp) model.csv beside the picks, or None."""
-    model = ModelChoice.current().model
-    if model is not None or ModelChoice.current().vp is not None:
-        return model
+    given = ModelChoice.current().model
+    if given or ModelChoice.current().vp is not None:
+        return given[0] if len(given) == 1 else given or None
     found = _found("model.csv")
     if len({Path(path).read_bytes() for path in found}) > 1:
         raise InputError(f"the picks have different models beside them ({listed(found)}); give -m")
@@ -160,20 +160,31 @@ def model_source() -> str | None:
 
 
 def load_model() -> Model:
-    """The model that -m, --vp, --vp-vs and --beyond ask for."""
+    """The model that the options of `ModelChoice` ask for."""
     from hypocentre.formats.read import read_model
     from hypocentre.traveltime import model
 
-    beyond = ModelChoice.current().beyond
-    if beyond:
-        files().add_input(beyond[1])
-    speeds: dict[str, Any] = {"vp_km_s": ModelChoice.current().vp}
-    speeds["vp_vs"] = ModelChoice.current().vp_vs
-    source = model_source()
+    wanted, source, options = ModelChoice.current(), model_source(), reading_options()
+    if wanted.beyond:
+        files().add_input(wanted.beyond[1])
     # `load_model` reads a file as it stands, and knows the built-in names.
-    if source and any(reading_options().values()) and (source == "-" or Path(source).is_file()):
-        return model.load_model(read_model(source, **reading_options()), **speeds, beyond=beyond)
-    return model.load_model(source, **speeds, beyond=beyond)
+    sources = [
+        read_model(each, **options)
+        if any(options.values()) and isinstance(each, str) and (each == "-" or Path(each).is_file())
+        else each
+        for each in (source if isinstance(source, tuple) else [source])
+        if each is not None
+    ]
+    return model.load_model(
+        sources or None,
+        vp_km_s=wanted.vp,
+        vp_vs=wanted.vp_vs,
+        beyond=wanted.beyond,
+        interpolation=wanted.interpolation,
+        datum=wanted.datum,
+        frame=wanted.frame,
+        spacing_km=wanted.spacing_km,
+    )
 
 
 def load_origins(source: str) -> pd.DataFrame:

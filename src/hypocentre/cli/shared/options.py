@@ -57,22 +57,41 @@ def _distance_and_model(
 
 
 class ModelChoice(Options, heading=MODEL):
-    model = read(
+    model = read_many(
         "-m --model",
-        "Model file or built-in name.  [default: model.csv beside the picks, else ak135]",
+        "Model file, 1-D or 3-D, or built-in name; twice for a P and an S file.  "
+        "[default: model.csv beside the picks, else ak135]",
         "FILE|NAME",
     )
     vp = number("--vp", "KM_S", "Use a half-space of this P speed.")
     vp_vs = number(
         "--vp-vs",
         "RATIO",
-        "Sets Vs of a half-space or of layers.  [default: the model's Vs, else 1.73]",
+        "Sets Vs of a local model.  [default: the model's Vs, else 1.73]",
     )
     beyond = Option[tuple[float, str] | None](
         "--beyond",
         callback=_distance_and_model,
         metavar="KM:MODEL",
         help="A global model for stations farther than this.",
+    )
+    interpolation = choice(
+        "--interpolation",
+        ("constant", "linear"),
+        "A 1-D model's rows are layer tops, or nodes joined by lines.  [default: as its file says]",
+    )
+    datum = choice(
+        "--model-datum",
+        ("sea-level", "stations"),
+        "What a 1-D model's depths are from.  [default: sea level, but for HYPOINVERSE's CRH]",
+    )
+    frame = text(
+        "--model-frame",
+        "LAT,LON[,X_AZ,Y_AZ]",
+        "Where a 3-D model in x and y lies; or EPSG:N, or a NonLinLoc TRANS statement.",
+    )
+    spacing_km = number(
+        "--grid-spacing", "KM", "The step of a 3-D model's time tables.  [default: from the model]"
     )
 
 
