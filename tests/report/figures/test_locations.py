@@ -8,6 +8,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from hypocentre.errors import HypocentreWarning, InputError
+from hypocentre.geodesy import displaced
 from hypocentre.location.locate import locate
 from hypocentre.report.figures import figure_format, save_figure
 from hypocentre.report.figures.catalogue import plot_catalogue
@@ -139,6 +140,36 @@ def test_equal_depths_have_one_colour_and_a_visible_bar(catalogue, with_origin):
     for title in ("Epicentres", "West-east"):
         assert panel(figure, title).collections[0].get_clim() == (7, 9)
     assert panel(figure, "Depths").patches[0].get_height() > 0.1
+
+
+def test_dots_grow_with_our_magnitude_or_else_the_given_one(catalogue, with_origin):
+    sized = with_origin(
+        catalogue, magnitude=[3, np.nan, 9, 1, np.nan], given_magnitude=[0, 2, 9, 4, np.nan]
+    )
+    axes = panel(plot_catalogue(sized), "Epicentres")
+    dots = axes.collections[0]
+    assert dots.get_array().tolist() == pytest.approx([6, 12, 3, 9], abs=0.01)
+    assert (np.diff(dots.get_sizes()) > 0).all()
+    key = {line.get_label(): line.get_ms() ** 2 for line in axes.get_legend().legend_handles}
+    assert [key[name] for name in ("none", "1", "2", "3")] == pytest.approx(dots.get_sizes())
+
+
+def test_a_mines_catalogue_fills_its_panels_and_reads_in_metres(catalogue, with_origin):
+    east_km = np.array([-0.02, 0, 0, 0.01, 0.02])
+    latitudes, longitudes = displaced(42, 13, east_km, 0)
+    mine = with_origin(
+        catalogue, latitude=latitudes, longitude=longitudes, depth_km=1.1 + east_km, rms_s=2e-4
+    )
+    station = dict(
+        zip(("station_latitude", "station_longitude"), displaced(42, 13, 0, 0.03), strict=True)
+    )
+    figure = plot_catalogue(replace(mine, residuals=mine.residuals.assign(**station)))
+    axes, section = panel(figure, "Epicentres"), panel(figure, "West-east")
+    assert np.ptp(axes.get_xlim()) < 0.06
+    assert np.ptp(panel(figure, "Depths").get_ylim()) < 0.06
+    assert (axes.get_xlabel(), section.get_ylabel()) == ("East (m)", "Depth below sea level (m)")
+    assert section.yaxis.get_major_formatter()(1.11) == "1110"
+    assert panel(figure, "Fit").get_title("left") == "Fit, median 0.200 ms"
 
 
 def test_a_worldwide_catalogue_is_cut_where_there_is_no_event(catalogue, with_origin):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from hypocentre.geodesy import Floats
 from hypocentre.location.result import Locations
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
+from hypocentre.report.figures.parts.coasts import add_coasts, add_world_coasts
+from hypocentre.report.figures.parts.fit import bins, draw_rms, draw_station_means
+from hypocentre.report.figures.parts.sizes import add_magnitude_key, areas_pt2, magnitudes_of
 from hypocentre.report.figures.style import (
     BLUE,
     GREY,
@@ -29,18 +32,39 @@ from hypocentre.report.figures.style import (
     dress,
     leave_blank,
     new_figure,
-    plain,
     varied,
-    wave_points,
 )
+from hypocentre.report.figures.units import Unit, length_unit
 from hypocentre.report.origins import HELD_DEPTH_FLAGS
 from hypocentre.report.picks import station_means
 
-MOST_STATIONS = 70
-
 _WORLDWIDE_BEYOND_KM = 3000.0
-_DEPTH = "Depth below sea level (km)"
 _PANELS: Any = [["map", "east", "depths"], ["map", "north", "rms"], ["stations"] * 3]
+
+
+class _DepthScale(NamedTuple):
+    """The range of the colours, the limits of the sections, and the unit of both."""
+
+    range_km: tuple[float, float]
+    limits_km: tuple[float, float]
+    unit: Unit
+
+    @classmethod
+    def of(cls, depths_km: pd.Series[float], width_km: float) -> _DepthScale:
+        """For some depths, under a map of some width."""
+        top_km, bottom_km = depths_km.min(), depths_km.max()
+        # Equal depths still need a scale.
+        extra_km = max(min(2, 0.3 * width_km) - (bottom_km - top_km), 0) / 2
+        top_km, bottom_km = top_km - extra_km, bottom_km + extra_km
+        # Sea level is shown unless it is far off, as from a level of a mine.
+        ceiling_km = 0 if 0 < top_km < 2 * max(width_km, bottom_km - top_km) else top_km
+        margin_km = 0.06 * (bottom_km - ceiling_km)
+        limits_km = (bottom_km + margin_km, ceiling_km - margin_km)
+        return cls((top_km, bottom_km), limits_km, length_unit(width_km))
+
+    @property
+    def label(self) -> str:
+        return f"Depth below sea level ({self.unit.symbol})"
 
 
 def plot_catalogue(locations: Locations) -> Figure:
@@ -59,6 +83,8 @@ def plot_catalogue(locations: Locations) -> Figure:
         leave_blank(figure.subplots(), "", "No event was located, so there is nothing to draw.")
         return figure
     origins = origins.assign(held=origins["flags"].str.contains("|".join(HELD_DEPTH_FLAGS)))
+    if not np.isnan(magnitudes := magnitudes_of(origins)).all():
+        origins = origins.iloc[np.argsort(np.nan_to_num(magnitudes, nan=-np.inf))]  # large on top
     used = locations.residuals[locations.residuals["status"] == "used"]
     stations = used.drop_duplicates("station")
     projection = maps.Projection.around(origins["latitude"], origins["longitude"])
@@ -67,12 +93,14 @@ def plot_catalogue(locations: Locations) -> Figure:
     figure = new_figure(14, 10, title)
     panels = figure.subplot_mosaic(_PANELS, width_ratios=[3.2 if worldwide else 1.6, 1.4, 0.9])
     if worldwide:
-        _draw_world(panels, origins, stations)
+        depths = _draw_world(panels, origins, stations)
     else:
-        _draw_region(panels, origins, stations, projection)
-    _draw_depths(panels["depths"], origins)
-    _draw_rms(panels["rms"], origins["rms_s"].to_numpy())
-    _draw_station_means(panels["stations"], station_means(used))
+        depths = _draw_region(panels, origins, stations, projection)
+    _draw_depths(panels["depths"], origins, depths)
+    # Exact times still need a scale: a millisecond for each km of the map, up to 10 km.
+    least_s = min(0.01, 1e-3 * np.ptp(panels["map"].get_xlim()))
+    draw_rms(panels["rms"], origins["rms_s"].to_numpy(), least_s)
+    draw_station_means(panels["stations"], station_means(used), 5 * least_s)
     return figure
 
 
@@ -81,18 +109,21 @@ def _draw_region(
     origins: pd.DataFrame,
     stations: pd.DataFrame,
     projection: maps.Projection,
-) -> None:
+) -> _DepthScale:
     axes = panels["map"]
     east, north = projection(origins["latitude"], origins["longitude"])
     x, y = projection(stations["station_latitude"], stations["station_longitude"])
     # Far stations would shrink a cluster to a dot, so the frame holds only the near ones.
     range_km = np.hypot(x, y)
     near = range_km <= max(2 * np.hypot(east, north).max(), range_km.min())
-    maps.frame(axes, [*east, *x[near]], [*north, *y[near]], least=1.0, margin=0.08)
+    least_km = min(1.0, float(np.median(range_km))) or 1.0
+    maps.frame(axes, [*east, *x[near]], [*north, *y[near]], least=least_km, margin=0.08)
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     off_map = int(np.sum((x < left) | (x > right) | (y < bottom) | (y > top)))
     note = f" ({off_map:,} of {counted(len(x), 'station')} off the map)" if off_map else ""
-    dress(axes, f"Epicentres{note}", "East (km)", "North (km)", grid=False)
+    depths = _DepthScale.of(origins["depth_km"], right - left)
+    names = (f"East ({depths.unit.symbol})", f"North ({depths.unit.symbol})")
+    dress(axes, f"Epicentres{note}", *names, grid=False)
     labels = Labels(axes)
     maps.add_scale_bar(axes)
     maps.add_graticule(axes, projection, labels)
@@ -100,12 +131,17 @@ def _draw_region(
     labels.avoid([*x, *east], [*y, *north])
     for at_x, at_y, name in zip(x, y, stations["station"], strict=True):
         labels.add(at_x, at_y, name)
-    _draw_events(panels, origins, east, north, ("East (km)", "North (km)"))
-    _scale_section(panels["east"], east)
-    _scale_section(panels["north"], north)
+    _draw_events(panels, origins, east, north, names, depths)
+    add_coasts(axes, projection)
+    depths.unit.tick(axes.xaxis, axes.yaxis, panels["east"].xaxis, panels["north"].xaxis)
+    for panel, along_km in (("east", east), ("north", north)):
+        _scale_section(panels[panel], along_km)
+    return depths
 
 
-def _draw_world(panels: dict[str, Axes], origins: pd.DataFrame, stations: pd.DataFrame) -> None:
+def _draw_world(
+    panels: dict[str, Axes], origins: pd.DataFrame, stations: pd.DataFrame
+) -> _DepthScale:
     # The map's edges go in the widest stretch of longitudes with no event.
     last_deg = maps.widest_gap_start(origins["longitude"])
     centre_deg = last_deg - np.mod(last_deg - origins["longitude"].to_numpy() % 360, 360).max() / 2
@@ -117,11 +153,12 @@ def _draw_world(panels: dict[str, Axes], origins: pd.DataFrame, stations: pd.Dat
     )
     axes.set(xlim=(centre_deg - 180, centre_deg + 180), ylim=(-90, 90), aspect="equal")
     longitudes = maps.near_longitude(origins["longitude"], centre_deg)
-    _draw_events(
-        panels, origins, longitudes, origins["latitude"].to_numpy(), ("Longitude", "Latitude")
-    )
+    latitudes, depths = origins["latitude"].to_numpy(), _DepthScale.of(origins["depth_km"], np.inf)
+    _draw_events(panels, origins, longitudes, latitudes, ("Longitude", "Latitude"), depths)
+    add_world_coasts(axes)
     _tick_degrees(maps.longitude_name, axes.xaxis, panels["east"].xaxis)
     _tick_degrees(maps.latitude_name, axes.yaxis, panels["north"].xaxis)
+    return depths
 
 
 def _tick_degrees(name: Callable[[float], str], *axes: Axis) -> None:
@@ -131,21 +168,29 @@ def _tick_degrees(name: Callable[[float], str], *axes: Axis) -> None:
 
 
 def _draw_events(
-    panels: dict[str, Axes], origins: pd.DataFrame, x: Floats, y: Floats, names: tuple[str, str]
+    panels: dict[str, Axes],
+    origins: pd.DataFrame,
+    x: Floats,
+    y: Floats,
+    names: tuple[str, str],
+    depths: _DepthScale,
 ) -> None:
-    dots = _scatter(panels["map"], x, y, origins)
+    dots = _scatter(panels["map"], x, y, origins, depths)
+    add_magnitude_key(panels["map"], magnitudes_of(origins))
     bar = panels["map"].figure.colorbar(
         dots, ax=panels["map"], location="bottom", shrink=0.7, aspect=30, pad=0.02, panchor=False
     )
-    bar.set_label(_DEPTH, fontsize=TEXT_PT)
+    bar.set_label(depths.label, fontsize=TEXT_PT)
+    depths.unit.tick(bar.ax.xaxis)
     bar.ax.tick_params(labelsize=SMALL_PT)
     for panel, title, along, name in (
         ("east", "West-east section", x, names[0]),
         ("north", "South-north section", y, names[1]),
     ):
-        axes = dress(panels[panel], title, name, _DEPTH)
-        _scatter(axes, along, origins["depth_km"].to_numpy(), origins)
-        axes.set_ylim(_depth_limits(origins))
+        axes = dress(panels[panel], title, name, depths.label)
+        _scatter(axes, along, origins["depth_km"].to_numpy(), origins, depths)
+        axes.set_ylim(depths.limits_km)
+        depths.unit.tick(axes.yaxis)
 
 
 def _scale_section(axes: Axes, along_km: Floats) -> None:
@@ -155,76 +200,44 @@ def _scale_section(axes: Axes, along_km: Floats) -> None:
         axes.autoscale()
         axes.set_aspect("equal", adjustable="datalim")
     else:
-        dress(axes, f"{axes.get_title('left')} (depth stretched)", axes.get_xlabel(), _DEPTH)
+        dress(
+            axes,
+            f"{axes.get_title('left')} (depth stretched)",
+            axes.get_xlabel(),
+            axes.get_ylabel(),
+        )
 
 
-def _depth_range(origins: pd.DataFrame) -> tuple[float, float]:
-    """The range of the depths, widened to 2 km so that equal depths still have a scale."""
-    top_km, bottom_km = origins["depth_km"].min(), origins["depth_km"].max()
-    extra_km = max(2 - (bottom_km - top_km), 0) / 2
-    return top_km - extra_km, bottom_km + extra_km
-
-
-def _depth_limits(origins: pd.DataFrame) -> tuple[float, float]:
-    top_km, bottom_km = _depth_range(origins)
-    margin_km = 0.06 * (bottom_km - min(top_km, 0))
-    return bottom_km + margin_km, min(top_km, 0) - margin_km
-
-
-def _scatter(axes: Axes, x: Floats, y: Floats, origins: pd.DataFrame) -> PathCollection:
+def _scatter(
+    axes: Axes, x: Floats, y: Floats, origins: pd.DataFrame, depths: _DepthScale
+) -> PathCollection:
     """Events coloured by depth; those whose depth is no result are crossed through."""
-    area = float(np.clip(240 / np.sqrt(len(x)), 2, 36))
+    magnitudes = magnitudes_of(origins)
+    area = areas_pt2(magnitudes, magnitudes)
     dots = axes.scatter(x, y, area, origins["depth_km"], cmap="viridis_r", zorder=2)
-    dots.set_clim(_depth_range(origins))
-    dots.set(edgecolor=INK, linewidth=0.3 if area > 8 else 0, rasterized=len(x) > 2000)
+    dots.set_clim(depths.range_km)
+    dots.set(edgecolor=INK, linewidth=0.3 * (area > 8), rasterized=len(x) > 2000)
     held = origins["held"].to_numpy()
     if held.any() and not held.all():
         axes.scatter(
-            x[held], y[held], 2.5 * area, INK, marker="+", lw=0.5, rasterized=len(x) > 2000
+            x[held], y[held], 2.5 * area[held], INK, marker="+", lw=0.5, rasterized=len(x) > 2000
         )
     return dots
 
 
-def _bins(values: Floats, low: float, high: float) -> list[float]:
-    count = int(np.clip(2 * np.sqrt(len(values)), 10, 50))
-    return list(np.linspace(low, high, count + 1))
-
-
-def _draw_depths(axes: Axes, origins: pd.DataFrame) -> None:
-    dress(axes, "Depths", "Events (count)", _DEPTH)
+def _draw_depths(axes: Axes, origins: pd.DataFrame, depths: _DepthScale) -> None:
+    dress(axes, "Depths", "Events (count)", depths.label)
     depths_km, held = origins["depth_km"].to_numpy(), origins["held"].to_numpy()
     axes.hist(
         [depths_km[~held], depths_km[held]],
-        _bins(depths_km, *_depth_range(origins)),
+        bins(depths_km, *depths.range_km),
         stacked=True,
         orientation="horizontal",
         color=[BLUE, GREY],
         label=[f"solved for: {(~held).sum():,}", f"held (+): {held.sum():,}"],
     )
-    axes.set_ylim(_depth_limits(origins))
+    axes.set_ylim(depths.limits_km)
+    depths.unit.tick(axes.yaxis)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     if held.any():
         add_legend(axes)
-
-
-def _draw_rms(axes: Axes, rms_s: Floats) -> None:
-    dress(axes, f"Fit, median {np.median(rms_s):.3f} s", "rms residual (s)", "Events (count)")
-    axes.hist(rms_s, _bins(rms_s, 0, max(rms_s.max(), 0.01)), color=BLUE)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-
-
-def _draw_station_means(axes: Axes, means: pd.DataFrame) -> None:
-    title = "Mean residual of used picks at each station"
-    if len(means) > MOST_STATIONS:
-        title += f" (the {MOST_STATIONS} of {len(means):,} with most picks)"
-        means = means.loc[means[["count"]].sum(axis=1).nlargest(MOST_STATIONS).index].sort_index()
-    dress(axes, title, "", "Observed − predicted (s)")
-    axes.axhline(0, color=GREY, linewidth=0.8)
-    for wave in "PS":
-        if means["mean", wave].notna().any():
-            axes.plot(means["mean", wave].to_numpy(), **wave_points(wave), label=wave)
-    axes.update_datalim([(0, -0.05), (0, 0.05)])
-    names = [plain(name if len(name) <= 24 else f"{name[:23]}…") for name in means.index]
-    axes.set_xticks(range(len(names)), names, rotation=90 if len("".join(names)) > 80 else 0)
-    axes.set_xlim(-1, len(names))
-    add_legend(axes, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

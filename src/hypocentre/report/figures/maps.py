@@ -14,6 +14,7 @@ from hypocentre import geodesy
 from hypocentre.geodesy import Floats
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.style import GREY, INK, SMALL_PT
+from hypocentre.report.figures.units import length_unit
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,13 @@ def frame(
 
 
 def add_scale_bar(axes: Axes) -> None:
-    """A bar of a round length in km."""
-    length_km = round_steps(0, np.ptp(axes.get_xlim()), 8)[1]
+    """A bar of a round length, on a map whose data are in km."""
+    width_km = np.ptp(axes.get_xlim())
+    length_km, unit = round_steps(0, width_km, 8)[1], length_unit(width_km)
     bar = AnchoredSizeBar(
         axes.transData,
         length_km,
-        f"{length_km:g} km",
+        f"{unit.number(length_km)} {unit.symbol}",
         "lower left",
         color=INK,
         frameon=False,
@@ -127,6 +129,6 @@ def longitude_name(longitude: float) -> str:
 
 
 def _angle_name(angle: float, positive: str, negative: str) -> str:
-    angle = round(angle, 6)
+    angle = round(angle, 9)
     side = "" if angle % 180 == 0 else positive if angle > 0 else negative
-    return f"{abs(angle):.9g}°{side}"
+    return f"{abs(angle):.12g}°{side}"

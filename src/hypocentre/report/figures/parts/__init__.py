@@ -1,0 +1,1 @@
+"""Parts of figures: coasts, the sizes of dots, and the panels of fit."""
