@@ -1,9 +1,7 @@
 """Corners of the model formats' specifications, in files typed for the purpose."""
 
 import io
-import math
 
-import numpy as np
 import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
@@ -60,27 +58,73 @@ def test_a_hypo71_deck_holds_stations_model_and_picks():
     assert read_picks(file(*deck))["event"].tolist() == ["1", "2"]
 
 
-def test_station0_layers_may_state_vs():
+def test_station0_layers_may_state_vs_and_mark_the_conrad_and_moho():
     layers = ["  6.0       0.0", "  7.0      12.5      B", "  8.0    30.0   4.50 N"]
     lines = ["  AAAA1030.00N12015.00W 120", "", *layers, "", "15.0 1100.2200. 2.0", "BER"]
-    assert rows(*lines) == [[0, 6, 3], [12.5, 7, 3.5], [30, 8, 4.5]]
+    assert rows(*lines) == [[0, 6, 3, ""], [12.5, 7, 3.5, "Pb"], [30, 8, 4.5, "Pn"]]
 
 
-def test_a_nonlinloc_gradient_keeps_its_vertical_travel_time():
-    with pytest.warns(HypocentreWarning, match="gradient below 0 km is approximated"):
-        model = read_model(file("LAYER 0 4 0.1 2 0.05 2.7 0", "LAYER 20 8 0 4.5 0 3 0"))
-    time_s = (np.diff(model["depth_km"]) / model["vp_km_s"].iloc[:-1]).sum()
-    assert time_s == pytest.approx(math.log(6 / 4) / 0.1, abs=1e-4)
-    assert model.iloc[-1].tolist() == [20, 8, 4.5]
+def test_a_nonlinloc_gradient_is_a_straight_line_to_the_next_top():
+    assert rows("LAYER 0 4 0.1 2 0.05 2.7 0", "LAYER 20 8 0 4.5 0 3 0") == [
+        [0, 4, 2, "linear"],
+        [20, 6, 3, "constant"],
+        [20, 8, 4.5, "constant"],
+    ]
 
 
 def test_a_last_gradient_needs_the_grids_bottom():
     layer = "LAYER 0 4 0.1 2 0.05 2.7 0"
     with pytest.raises(InputError, match=r"line 1: .*gradient and no bottom"):
         rows(layer)
-    with pytest.warns(HypocentreWarning, match="gradient"):
-        *_, (_, vp_km_s, _) = rows("VGGRID 2 101 23 0 0 -2 1 1 1 SLOW_LEN", layer)
-    assert vp_km_s == pytest.approx(6, abs=0.05)
+    assert rows("VGGRID 2 101 23 0 0 -2 1 1 1 SLOW_LEN", layer)[-1] == [20, 6, 3, "constant"]
+
+
+def test_the_ratio_of_locmeth_overrides_the_layers_vs():
+    layer, method = "LAYER 0 6 0 3.5 0 2.7 0", "LOCMETH EDT 9999 4 -1 -1 {} 6 -1 1"
+    with pytest.warns(HypocentreWarning, match="as LOCMETH asks"):
+        assert rows(layer, method.format(2)) == [[0, 6, 3]]
+    assert rows(layer, method.format(-1)) == [[0, 6, 3.5]]
+
+
+def test_nonlinloc_shapes_are_not_dropped_silently():
+    with pytest.warns(HypocentreWarning, match="not POLYGON2"):
+        rows("LAYER 0 6 0 3.5 0 2.7 0", "POLYGON2 1 3 0 5 0 3 0 2.7 0")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["  AAAA1030.00N12015.00W 120", "", "   5.00   0.00", "   5.50   1.50", "   6.00   1.50"],
+        ["Title", " 3", " 5.00 0.00 1.0", " 5.50 1.50 1.0", " 6.00 1.50 1.0"],
+        ["Title", " 5.00 0.00", " 5.50 1.50", " 6.00 1.50"],
+        ["LAYER 0 5 0 0 0 0 0", "LAYER 1.5 5.5 0.1 0 0 0 0", "LAYER 1.5 6 0 0 0 0 0"],
+    ],
+)
+def test_a_layer_of_no_thickness_yields_to_the_next(lines):
+    assert rows(*lines) == [[0, 5], [1.5, 6]]
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "speed", "wave"),
+    [
+        ("MODEL Vs", "a.crh", 3.47, "S"),
+        ("MODEL", "vel_model_S.crh", 3.47, "S"),
+        ("", "vel_P.crh", 6.0, "P"),
+        ("S CALIFORNIA", "a.crh", 6.0, None),
+        ("GEYSERS km/s", "a.crh", 4.4, None),
+    ],
+)
+def test_a_crh_model_hangs_from_the_stations_and_may_name_its_wave(
+    tmp_path, title, name, speed, wave
+):
+    (path := tmp_path / name).write_text(f"{title}\n{speed:5.2f} 0.00\n{speed + 0.7:5.2f}35.00\n")
+    model = read_model(path)
+    assert (model.attrs["datum"], model.attrs.get("wave"), len(model)) == ("stations", wave, 2)
+
+
+def test_a_cre_model_is_below_sea_level(tmp_path):
+    (path := tmp_path / "a.cre").write_text("Title\n 5.00 0.00\n 6.0010.00\n")
+    assert "datum" not in read_model(path).attrs
 
 
 def test_nd_names_mark_the_node_below():

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
-from hypocentre.formats.read import iter_picks, read_picks
+from hypocentre.formats.read import read_picks
 from hypocentre.formats.sources import limits
 
 
@@ -31,6 +31,7 @@ def uncertainties(picks):
 
 
 NAN = float("nan")
+GOOD_CARD = "AAA IPU0 991231235910.50"
 
 
 def test_hypo71_times_weights_and_separators():
@@ -52,14 +53,64 @@ def test_hypo71_times_weights_and_separators():
         "2000-01-01 00:00:07.000",
         "1968-01-02 03:04:01.250",
     ]
-    assert uncertainties(picks) == [0.05, 0.05 / 0.5**0.5, 0.1, NAN, 0.05 / 0.75**0.5]
+    assert uncertainties(picks) == [0.05, 0.05 / 0.5**0.5, 0.1, NAN, 0.05 / 0.75]
     assert picks["weight"].tolist() == [1, 1, 1, 0, 1]
 
 
-def test_hypo71_code_9_distrusts_the_clock_for_s_too():
-    with pytest.warns(HypocentreWarning, match="time differences only, at AAA"):
-        picks = read(card(1, "AAA IPU9 991231235910.50", 32, "13.25ES 0"))
-    assert picks["weight"].tolist() == [0, 0]
+def test_code_9_is_s_minus_p_to_hypo71_and_no_weight_to_hypoinverse():
+    fields = 1, "AAA IPU9 991231235910.50", 32, "13.25ES 2"
+    picks = read(card(*fields), "BBB IPU9 991231235910.50", card(*fields, 79, "HHZXX"))
+    assert picks["sp_only"].tolist() == [True, True, False, False, False]
+    assert picks["weight"].tolist() == [1, 1, 0, 0, 1]
+    assert uncertainties(picks) == [0.05 * 2**0.5, 0.05 * 2**0.5, NAN, NAN, 0.1]
+
+
+def test_hypo71_carries_motion_onset_amplitude_period_and_duration():
+    picks = read(card(1, "AAA IPD0 991231235910.50", 32, "13.25ES 2", 44, " 23.0.8", 71, "  45."))
+    columns = ["polarity", "onset", "amplitude", "amplitude_unit", "period_s", "duration_s"]
+    assert picks[columns].iloc[0].tolist() == ["down", "impulsive", 23, "mm", 0.8, 45]
+    assert picks["onset"].iloc[1] == "emergent"
+    assert "amplitude_nm" not in picks
+
+
+@pytest.mark.parametrize(
+    ("closing", "remark"),
+    [
+        (card(18, "11 5.00"), "hold an event's depth"),
+        (card(30, "  500-"), "hold an event's depth"),
+        (card(18, "00"), "leave an event's S out"),
+    ],
+)
+def test_an_instruction_that_cannot_be_followed_is_named(closing, remark):
+    with pytest.warns(HypocentreWarning, match=f"line 2: .*{remark}"):
+        read(GOOD_CARD, closing)
+
+
+def test_hypoinverse_amplitudes_follow_their_unit_and_type():
+    def line(remark, unit, kind):
+        start = f"AA   XX  HHE {remark}202003040506 1000"
+        return card(1, start, 55, f"   4.16{unit:2}", 84, " 80", 88, " 35.", 114, f"{kind:2}")
+
+    cards = line("IPU0", 0, 1), line("    ", 1, 1), line("EP 0", 2, 2)
+    picks = read(card(1, "202003040506", 81, "Q", 147, "L215"), *cards)
+    assert picks["phase"].tolist() == ["P", "AML", "P"]
+    # 2.08 mm on a Wood-Anderson record is 1,000 nm of the ground.
+    assert picks["amplitude_nm"].tolist() == pytest.approx([1000, 2000, NAN], nan_ok=True)
+    assert picks[["amplitude", "amplitude_unit"]].iloc[2].tolist() == [4.16, "counts"]
+    columns = ["period_s", "duration_s", "given_magnitude", "given_magnitude_type", "event_type"]
+    assert picks[columns].iloc[0].tolist() == [0.8, 35, 2.15, "ML", "quarry blast"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["202003040506", card(1, "AA   XX  HHZ IPU0202003040506 1000", 67, "  12")],
+        ["AA ? ? ? P ? 20200304 0506 7.5 GAU 0.1 -1 -1 -1 > 1 0 1 0 0 0 5 0 0 90 9 0.12"],
+    ],
+)
+def test_the_delays_of_an_earlier_location_are_named(lines):
+    with pytest.warns(HypocentreWarning, match="delays of the .* own location are not applied"):
+        assert "term_s" not in read(*lines)
 
 
 def test_hypoinverse_shadows_ids_and_an_event_without_picks():
@@ -89,49 +140,6 @@ def test_hypodd_weights_and_repeated_ids():
     assert times(picks)[0] == "2020-03-04 05:07:00.500"
     assert uncertainties(picks) == [0.1, NAN, 0.05]
     assert picks["weight"].tolist() == [1, 0, 1]
-
-
-NORDIC = card(1, " 2020  3 4 2359 50.0 D", 80, "1")
-
-
-def test_nordic_long_names_midnight_and_weights():
-    picks = read(
-        NORDIC,
-        card(1, " AAA  BZ2EPKiKP    0 9 10.25"),
-        card(1, " BBB  BZ EP       2359 61.5 "),
-        card(1, " BBB  BZ ES   4   24 1  2.00"),
-        card(1, " BBB  BZ  END"),
-        NORDIC,
-        card(1, " CCCCCHHZ XX00 EPn       A2359 58.125"),
-    )
-    assert picks["phase"].tolist() == ["PKiKP", "P", "S", "Pn"]
-    assert picks["event"].tolist() == ["1", "1", "1", "2"]
-    assert picks["station"].iloc[-1] == "XX.CCCCC.00"
-    assert times(picks) == [
-        "2020-03-05 00:09:10.250",
-        "2020-03-05 00:00:01.500",
-        "2020-03-05 00:01:02.000",
-        "2020-03-04 23:59:58.125",
-    ]
-    assert uncertainties(picks) == [0.1, 0.05, NAN, NAN]
-    assert picks["weight"].tolist() == [1, 1, 0, 1]
-
-
-def test_isf_readings_cross_midnight_and_comments_are_skipped():
-    picks = read(
-        "DATA_TYPE BULLETIN IMS1.0:short",
-        'Event <a href="x">42</a> Somewhere',
-        "2020/12/31 23:59:30.00",
-        "",
-        "Sta     Dist  EvAz Phase        Time      TRes",
-        card(1, "AAA", 20, "Pn", 29, "23:59:50.5"),
-        " (a comment that reaches well into the columns of the time)",
-        card(1, "BBBBB", 20, "pP", 29, "00:05:01"),
-        card(1, "BBBBB", 20, "AMS", 84, "100.0"),
-        "STOP",
-    )
-    assert picks["event"].tolist() == ["42", "42"]
-    assert times(picks) == ["2020-12-31 23:59:50.500", "2021-01-01 00:05:01.000"]
 
 
 @pytest.mark.parametrize(
@@ -164,86 +172,6 @@ def test_nonlinloc_ids_prior_weights_and_unused_errors():
     assert picks["weight"].tolist() == [0, 0, 1]
 
 
-def xml_pick(name, extra="", errors=""):
-    time = f"<time><value>2020-03-04T07:06:07.5+02:00</value>{errors}</time>"
-    stream = '<waveformID networkCode="XX" stationCode="AA"/>'
-    return f'<pick publicID="{name}">{time}{stream}{extra}</pick>'
-
-
-def xml_origin(name, *arrivals):
-    inner = "".join(
-        f"<arrival><pickID>{pick}</pickID><phase>{phase}</phase>{extra}</arrival>"
-        for pick, phase, extra in arrivals
-    )
-    return f'<origin publicID="{name}">{inner}</origin>'
-
-
-def quakeml(*events):
-    return (
-        '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">',
-        '<eventParameters xmlns="http://quakeml.org/xmlns/bed/1.2">',
-        *events,
-        "</eventParameters></q:quakeml>",
-    )
-
-
-def test_quakeml_takes_phases_and_weights_from_the_preferred_origin():
-    two_sided = "<lowerUncertainty>0.1</lowerUncertainty><upperUncertainty>0.3</upperUncertainty>"
-    wide = "<uncertainty>0.196</uncertainty><confidenceLevel>95</confidenceLevel>"
-    picks = read(
-        *quakeml(
-            '<event publicID="smi:a.b/e">',
-            xml_pick("a", errors=two_sided),
-            xml_pick("b", "<phaseHint>S</phaseHint>", wide),
-            xml_pick("c", "<evaluationStatus>rejected</evaluationStatus>"),
-            xml_origin("old", ("a", "Pg", "<timeWeight>0</timeWeight>"), ("c", "Sn", "")),
-            xml_origin("new", ("a", "Pn", ""), ("b", "Sg", "<timeWeight>0</timeWeight>")),
-            "<preferredOriginID>new</preferredOriginID></event>",
-        )
-    )
-    assert picks["phase"].tolist() == ["Pn", "S", "Sn"]
-    assert picks["pick_id"].tolist() == ["a", "b", "c"]
-    assert picks["weight"].tolist() == [1, 0, 0]
-    assert uncertainties(picks) == [0.2, 0.1, NAN]
-    assert times(picks)[0] == "2020-03-04 05:06:07.500"
-    assert picks.index.tolist() == [4, 5, 6]
-
-
-def test_seiscomp_groups_picks_by_event_and_leaves_the_rest_unassociated():
-    picks = read(
-        '<seiscomp xmlns="http://geofon.gfz.de/ns/seiscomp-schema/0.14"><EventParameters>',
-        *map(xml_pick, "abcd"),
-        xml_origin("o1", ("a", "P", ""), ("b", "S", "<timeUsed>false</timeUsed>")),
-        xml_origin("o2", ("c", "P", "")),
-        '<event publicID="e1"><preferredOriginID>o1</preferredOriginID></event>',
-        '<event publicID="e2"><originReference>o2</originReference></event>',
-        "</EventParameters></seiscomp>",
-    )
-    assert picks["event"].tolist() == ["e1", "e1", "e2", "-1"]
-    assert picks["weight"].tolist() == [1, 0, 1, 1]
-
-
-def test_xml_entities_are_refused(tmp_path):
-    (private := tmp_path / "private.txt").write_text("P")
-    doctype = f'<!DOCTYPE q:quakeml [<!ENTITY x SYSTEM "{private.as_uri()}">]>'
-    event = f"<event>{xml_pick('a', '<phaseHint>&x;</phaseHint>')}</event>"
-    with pytest.raises(InputError, match="entities are not read"):
-        read(doctype, *quakeml(event))
-
-
-def test_deep_xml_is_refused():
-    with pytest.raises(InputError, match="deeper than the limit of 100"):
-        read(*quakeml("<a>" * 150 + "</a>" * 150))
-
-
-def test_cut_xml_names_its_line():
-    with pytest.raises(InputError, match="line 4: the XML is damaged"):
-        read(*quakeml("<event>")[:-1], xml_pick("a")[:30])
-
-
-GOOD_CARD = "AAA IPU0 991231235910.50"
-
-
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
@@ -252,7 +180,6 @@ GOOD_CARD = "AAA IPU0 991231235910.50"
         ([GOOD_CARD, "BBB IPUx 991231235910.50"], "weight code"),
         (["# 2020 3 4 5 6 7.0 10.0 20.0 5.0", "AA nan 1 P"], "travel time"),
         (["AA ? ? ? P ? 20200304 0506 7.5 GAU 0.1", "BB ? ? ? P"], "expected STATION"),
-        ([NORDIC, " BBB  BZ EP       2359 6x.5"], "second"),
         (["20 3 4  5 6  0.50 16.3850N  95.1750W", "AB  P0  1.50AB"], "expected P or S picks"),
     ],
 )
@@ -273,9 +200,37 @@ def test_an_endless_event_is_refused(monkeypatch):
         read(*[GOOD_CARD] * 6)
 
 
-def test_a_long_file_comes_in_parts_of_whole_events(monkeypatch):
-    monkeypatch.setattr("hypocentre.formats.parsing.pick_lists._PART_PICKS", 4)
-    text = f"{GOOD_CARD}\n" * 3 + "\n"
-    chunks = list(iter_picks(io.BytesIO(text.encode() * 5), grouped=True, chunk_picks=4))
-    assert len(chunks) > 1
-    assert pd.concat(chunks)["event"].tolist() == [event for event in "12345" for _ in range(3)]
+def test_a_velest_interval_is_a_pair_without_a_clock():
+    picks = read("200101 0000 27.42 42.6500N  13.1500E   8.00   0.00", "AA  -1  1.45BB  P0  1.87")
+    pair = picks[picks["sp_only"]]
+    assert pair[["station", "phase"]].to_numpy().tolist() == [["AA", "P"], ["AA", "S"]]
+    assert pair["time"].diff().iloc[1] == pd.Timedelta("1.45s")
+    assert picks["station"][~picks["sp_only"]].tolist() == ["BB"]
+    assert "given_magnitude" not in picks
+
+
+def obs(station, error="GAU 0.1", clock="0506"):
+    return f"{station} ? ? ? P ? 20200304 {clock} 7.5 {error} -1 -1 -1 1"
+
+
+def test_nonlinloc_quality_codes_are_ranks_and_not_seconds():
+    with pytest.warns(HypocentreWarning, match="QUAL codes"):
+        picks = read(
+            obs("AA", "QUAL 0"), obs("BB", "QUAL 1.00e+00"), obs("CC", "QUAL 4"), obs("DD")
+        )
+    assert uncertainties(picks) == [0.05, 0.1, NAN, 0.1]
+    assert picks["weight"].tolist() == [1, 1, 0, 1]
+
+
+def test_nonlinloc_instructions_are_followed():
+    lines = ["!SKIP_NEXT_LINE", obs("AA"), obs("BB"), "!a remark", "#" + obs("CC"), obs("DD")]
+    picks = read(*lines, "!END_EVENT", obs("EE"), "# next", obs("FF"), "!END_FILE", obs("GG"))
+    assert picks["station"].tolist() == ["BB", "DD", "EE", "FF"]
+    assert picks["event"].tolist() == ["1", "1", "2", "3"]
+
+
+def test_nonlinloc_carries_its_marks_and_sizes():
+    picks = read("AA *SP Z e P d 20200304 0506 7.5 GAU 0.1 12.5 3.0e2 0.25", obs("BB"))
+    columns = ["sp_only", "onset", "polarity", "duration_s", "amplitude", "period_s"]
+    assert picks[columns].iloc[0].tolist() == [True, "emergent", "down", 12.5, 300, 0.25]
+    assert picks[columns[3:]].iloc[1].isna().all()

@@ -2,39 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.parameters import INPUT_FILE, Option, choice, read_many
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.formats.writers import PICK_WRITERS
+from hypocentre.formats.writers import PICK_FORMATS, STATION_WRITERS, TABLE_FORMATS
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# Picks are converted chunk by chunk from this size on.
+_LARGE_BYTES = 2**20
+_KEEP_EMPTY_EVENTS = "quakeml", "nordic"
 
-@runtime.command("convert")
-@click.argument("picks_files", metavar="[FILE]...", nargs=-1, type=options.INPUT_FILE)
-@click.option(
-    "--as",
-    "kind",
-    type=click.Choice(["picks", "stations", "model", "origins"]),
-    help="What to take from the file.  [default: the main thing that it holds]",
-)
-@options.event_option
+
+class Convert(options.Events, options.Output, heading=options.OUTPUT):
+    picks_files = Option[tuple[str, ...]](metavar="[FILE]...", nargs=-1, type=INPUT_FILE)
+    kind = choice(
+        "--as",
+        ["picks", "stations", "model", "origins"],
+        "What to take from the file.  [default: the main thing that it holds]",
+    )
+    station_files = read_many(
+        "-s --stations", "Write these stations, under the codes that the picks in FILE use."
+    )
+    output_format = options.format_option(*dict.fromkeys((*PICK_FORMATS, *STATION_WRITERS)))
+
+
+@runtime.command("convert", Convert)
 @inputs.input_options
-@options.output_options(*PICK_WRITERS, text=False)
-def command(
-    kind: str | None,
-    event: tuple[str, ...],
-    output_format: str | None,
-    output: str | None,
-    **_: object,
-) -> None:
-    """Write picks, stations or a model as a native table, or picks as QuakeML or NonLinLoc.
+def command(settings: Convert) -> None:
+    """Write picks, stations or a model as a native table, or for another program.
 
+    Picks are also written as QuakeML, Nordic or NonLinLoc, and stations for hypoDD or NonLinLoc.
     The format is recognised by content. No station file and no event column is needed; picks
     that belong to no event come out with the event -1.
 
@@ -42,21 +47,49 @@ def command(
     Examples:
       hypocentre convert bulletin.isf -o picks.csv
       hypocentre convert STATION0.HYP --as model
+      hypocentre convert picks.csv -s stations.xml -f hypodd -o station.dat
     """
     if not inputs.has_picks():
         raise click.UsageError("Nothing to convert: name a file, or pipe one in.")
-    kind, table = _read(inputs.picks_sources(), kind)
-    chosen = runtime.chosen_format(output_format, output, "csv")
-    if kind == "picks":
-        from hypocentre.formats.write import pick_writer
-
-        picks = _passed_on(table, event)
-        with runtime.open_output(output) as stream, pick_writer(stream, chosen) as write:
-            write(picks)
-    elif event or chosen not in options.TABLE_FORMATS:
-        raise InputError(f"{'--event' if event else chosen} is for picks, not for {kind}")
+    sources, output = inputs.picks_sources(), settings.output
+    chosen = runtime.chosen_format(settings.output_format, output, "csv")
+    if settings.station_files:
+        if settings.kind not in (None, "stations"):
+            raise click.UsageError("-s is for writing the stations of some picks: --as stations.")
+        kind, chunks = "stations", iter([_stations_of_picks()])
     else:
-        runtime.emit(table, chosen, output, exact=True)
+        kind, chunks = _chunks(sources, settings.kind)
+    if kind == "picks":
+        _write_picks(inputs.chosen(chunks) if settings.event else chunks, chosen, output)
+    elif settings.event and not settings.station_files:
+        raise InputError(f"--event is for picks, not for {kind}")
+    elif chosen in TABLE_FORMATS:
+        runtime.emit(next(chunks), chosen, output, exact=True)
+    elif kind == "stations" and chosen in STATION_WRITERS:
+        from hypocentre.formats.write import write_stations
+
+        with runtime.open_output(output) as stream:
+            write_stations(next(chunks), stream, chosen)
+    else:
+        raise InputError(f"{chosen} is not written for {kind}; choose a table format")
+
+
+def _chunks(sources: tuple[str, ...], kind: str | None) -> tuple[str, Iterator[pd.DataFrame]]:
+    """What the files hold: picks in chunks, or anything else as one table."""
+    from hypocentre.formats import read, readers
+    from hypocentre.formats.sources.read_options import ReadOptions
+    from hypocentre.formats.sources.source import Source
+
+    reading = inputs.reading_options(main_input=True)
+    path = Path(sources[0])
+    if kind is None and path.is_file() and path.stat().st_size > _LARGE_BYTES:
+        with Source(path, ReadOptions(**reading)) as source:
+            held = readers.kinds_held(readers.reader_for(source), source)
+        kind = "picks" if held[:1] == ["picks"] else None
+    if kind == "picks":
+        return kind, read.iter_picks(sources, **reading)
+    kind, table = _read(sources, kind)
+    return kind, iter([table])
 
 
 def _read(sources: tuple[str, ...], kind: str | None) -> tuple[str, pd.DataFrame]:
@@ -80,13 +113,41 @@ def _read(sources: tuple[str, ...], kind: str | None) -> tuple[str, pd.DataFrame
     return kind, read_one(sources[0], **reading)
 
 
-def _passed_on(picks: pd.DataFrame, events: tuple[str, ...]) -> pd.DataFrame:
+def _write_picks(chunks: Iterator[pd.DataFrame], chosen: str, output: str | None) -> None:
+    from hypocentre.formats.write import pick_writer
     from hypocentre.tables import UNASSOCIATED
 
-    if events:
-        (picks,) = inputs.chosen(iter([picks]))
-    if n_loose := int((picks["event"] == UNASSOCIATED).sum()):
+    if chosen not in PICK_FORMATS:
+        raise InputError(f"{chosen} needs origins: `locate -f {chosen}` writes picks with theirs")
+    n_loose, empty = 0, list[str]()
+    with runtime.open_output(output) as stream, pick_writer(stream, chosen) as write:
+        for picks in chunks:
+            n_loose += int((picks["event"] == UNASSOCIATED).sum())
+            empty += picks.attrs.get("empty_events", ())
+            write(picks)
+    if n_loose:
         warn(f"{counted(n_loose, 'unassociated pick')} passed on, under the event {UNASSOCIATED}")
-    if empty := picks.attrs.get("empty_events"):
+    if empty and chosen not in _KEEP_EMPTY_EVENTS:
         warn(f"{counted(len(empty), 'event')} without picks left out: {listed(empty)}")
-    return picks
+
+
+def _stations_of_picks() -> pd.DataFrame:
+    """The row of each station that has a pick, under the pick's code, in the order of the picks."""
+    import pandas as pd
+
+    from hypocentre.formats.read import read_stations
+    from hypocentre.matching import match_stations
+
+    stations = read_stations(Convert.current().station_files, **inputs.reading_options())
+    pairs: dict[tuple[str, int], None] = {}
+    unplaced: dict[str, str] = {}
+    for picks in inputs.iter_picks():
+        rows, reasons = match_stations(picks, stations)
+        found = pd.DataFrame({"code": picks["station"].array, "row": rows})[rows >= 0]
+        pairs |= dict.fromkeys(found.drop_duplicates().itertuples(index=False, name=None))
+        unplaced |= reasons
+    for reason in dict.fromkeys(unplaced.values()):
+        warn(f"{listed(code for code in unplaced if unplaced[code] == reason)} left out: {reason}")
+    if not pairs:
+        raise InputError("no pick is at any of the stations")
+    return stations.iloc[[row for _, row in pairs]].assign(station=[code for code, _ in pairs])

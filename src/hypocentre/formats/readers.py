@@ -1,7 +1,7 @@
 """The input formats, and how a file's format is recognised.
 
 A format is one module in this package and one line in `READERS`. Modules are imported in that
-order until one recognises the file, so a plain table pays for none of the others.
+order until one recognises the file, so a plain table pays for few of the others.
 
 A module defines:
 
@@ -12,7 +12,7 @@ A module defines:
     Whichever of them the format can hold, with the columns of the native tables, unchecked:
     the caller checks them. An empty table means that this file holds none.
 `stream_picks(source: Source) -> Iterator[DataFrame]`
-    In place of `read_picks`: the picks in parts, as `pick_lists.pick_tables` makes them.
+    In place of `read_picks`: the picks in parts, as an `event_blocks.Grammar` makes them.
 `holds(source: Source) -> Sequence[Kind]`, optional
     What this very file holds, the main thing first, where a glance can tell. Without it, the
     order is picks, stations, model, origins.
@@ -30,6 +30,7 @@ Rules for readers:
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Literal, get_args
 
@@ -40,15 +41,25 @@ Kind = Literal["picks", "stations", "model", "origins", "station_terms"]
 
 # The name that --input-format takes, and the module.
 READERS = {
+    "geojson": "geojson",
+    "isc-stations": "inventories.isc",
+    "hypo71-summary": "hypo71.summary",
     "csv": "tabular.reader",
+    "seiscomp-inventory": "inventories.seiscomp",
     "quakeml": "quakeml.reader",
     "stationxml": "inventories.stationxml",
     "fdsn-text": "inventories.fdsn_text",
+    "gse2": "bulletins.gse2",
     "isf": "bulletins.isf",
     "nlloc": "nonlinloc.picks",
     "nlloc-control": "nonlinloc.control",
+    "nlloc-stations": "nonlinloc.station_list",
+    "pyrocko": "bulletins.pyrocko",
+    "real": "bulletins.real",
+    "stp": "bulletins.stp",
+    "css": "bulletins.css",
     "nordic": "nordic.reader",
-    "velest": "velest",
+    "velest": "velest.reader",
     "hypo71-deck": "hypo71.deck",
     "hypoinverse": "hypoinverse.archive",
     "hypo71": "hypo71.phases",
@@ -58,6 +69,7 @@ READERS = {
     "crh": "hypoinverse.model",
     "phasenet": "pickers.phasenet",
     "eqtransformer": "pickers.eqtransformer",
+    "obspy": "bulletins.by_obspy",
 }
 # Other names that --input-format takes.
 _ALIASES = {
@@ -70,13 +82,16 @@ _ALIASES = {
     "station0": "hypo71-deck",
     "cnv": "velest",
     "pha": "hypodd",
+    "reloc": "hypodd",
+    "snuffler": "pyrocko",
 }
+OBSPY_HINT = "ObsPy reads some rarer formats and is not installed: pip install 'hypocentre[obspy]'"
 
 
 def reader_for(source: Source) -> ModuleType:
     """The module that reads a source: the one asked for, else the first to recognise it.
 
-    What nothing recognises goes to the table reader, which says what it misses.
+    What nothing recognises goes to ObsPy or else to the table reader, which says what it misses.
     """
     if asked := source.options.input_format:
         name = _ALIASES.get(asked.lower(), asked.lower())
@@ -86,8 +101,17 @@ def reader_for(source: Source) -> ModuleType:
     # The title of a .tvel file may read like a table's header, and its nodes like layer tops.
     if source.path and source.path.suffix.lower() in (".nd", ".tvel"):
         return _module("taup")
+    if ".stations" in source.name and _module("nlloc-stations").is_named(source):
+        return _module("nlloc-stations")
     recognising = (module for module in map(_module, READERS) if module.recognise(source.head))
-    return next(recognising, None) or _module("csv")
+    if reader := next(recognising, None):
+        return reader
+    return _module("obspy" if _module("obspy").format_of(source) else "csv")
+
+
+def fallback_hint() -> str:
+    """What to add to the message for a file of no known format."""
+    return "" if find_spec("obspy") else f"; {OBSPY_HINT}"
 
 
 def kinds_held(reader: ModuleType, source: Source) -> list[Kind]:
@@ -100,6 +124,11 @@ def kinds_held(reader: ModuleType, source: Source) -> list[Kind]:
 def reads(reader: ModuleType, kind: Kind) -> bool:
     """Whether a format can hold a kind of table."""
     return hasattr(reader, f"read_{kind}") or hasattr(reader, f"stream_{kind}")
+
+
+def reader_named(name: str) -> ModuleType:
+    """The module of a name in `READERS`."""
+    return _module(name)
 
 
 def _module(name: str) -> ModuleType:

@@ -15,6 +15,7 @@ from hypocentre.formats.saving.table_writer import TableWriter
 from hypocentre.formats.writers import (
     ORIGIN_FORMATS,
     PICK_FORMATS,
+    STATION_WRITERS,
     TABLE_FORMATS,
     WRITERS,
     format_of,
@@ -79,6 +80,14 @@ def pick_writer(stream: IO[bytes], format: str) -> Iterator[Callable[[pd.DataFra
         writer = _writer(format, stream)
         yield writer.write_picks
         writer.finish()
+
+
+def write_stations(stations: pd.DataFrame, stream: IO[bytes], format: str) -> None:
+    """Write checked stations for another program."""
+    _check(format, STATION_WRITERS, "stations")
+    writer = _writer(format, stream)
+    writer.write_stations(stations)
+    writer.finish()
 
 
 def _writer(format: str, stream: IO[bytes]) -> Writer:

@@ -9,23 +9,27 @@ from typing import NamedTuple
 
 
 class Output(NamedTuple):
-    """Where a format's writer is, the extensions that imply it, and whether it takes bare picks."""
+    """Where a format's writer is, the extensions that imply it, and what it takes but origins."""
 
     writer: str
     extensions: tuple[str, ...] = ()
     holds_picks: bool = False
+    holds_stations: bool = False
 
 
 TABLE_FORMATS = ("csv", "json", "jsonl")
 WRITERS = {
     "quakeml": Output("quakeml.writer.QuakeMLWriter", ("xml", "qml"), holds_picks=True),
     "geojson": Output("geojson.GeoJSONWriter"),
-    "hypodd": Output("hypodd.writer.HypoDDWriter", ("pha",)),
-    "nlloc": Output("nonlinloc.writer.NonLinLocWriter", ("hyp", "obs"), holds_picks=True),
+    "hypodd": Output("hypodd.writer.HypoDDWriter", ("pha",), holds_stations=True),
+    "nlloc": Output(
+        "nonlinloc.writer.NonLinLocWriter", ("hyp", "obs"), holds_picks=True, holds_stations=True
+    ),
     "hypo71": Output("hypo71.writer.Hypo71Writer", ("sum",)),
 }
 PICK_WRITERS = tuple(name for name, output in WRITERS.items() if output.holds_picks)
 ORIGIN_FORMATS = (*TABLE_FORMATS, *WRITERS)
+STATION_WRITERS = tuple(name for name, output in WRITERS.items() if output.holds_stations)
 PICK_FORMATS = (*TABLE_FORMATS, *PICK_WRITERS)
 
 

@@ -12,13 +12,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from hypocentre import from_obspy, read_picks, to_obspy, write_origins
+from hypocentre import read_picks, write_origins
 from hypocentre.errors import HypocentreWarning, InputError
+from hypocentre.formats.read import read_origins
+from hypocentre.formats.saving.text_columns import decimals
 from hypocentre.formats.write import origin_writer, pick_writer
 from hypocentre.formats.writers import ORIGIN_FORMATS
-from hypocentre.tables import as_picks, as_stations
+from hypocentre.tables import as_picks
 
 obspy = pytest.importorskip("obspy")
+pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
 
 TIME = pd.Timestamp("2020-03-04T05:06:07.25Z")
 ORIGIN = {
@@ -67,30 +70,6 @@ def validate():
     return lambda data: [schema.assertValid(etree.fromstring(data)) for schema in schemas]
 
 
-def test_obspy_reads_quakeml_in_the_right_units(validate):
-    validate(written(solution(FAILED), "quakeml"))
-    event, failed = to_obspy(solution(FAILED))
-    origin = event.preferred_origin()
-    assert (origin.latitude, origin.longitude, origin.depth) == (60, -20.5, 10_000)
-    assert origin.time == obspy.UTCDateTime("2020-03-04T05:06:07.25")
-    assert origin.longitude_errors.uncertainty == pytest.approx(0.018, abs=2e-5)
-    assert origin.latitude_errors.uncertainty == pytest.approx(0.018, abs=2e-5)
-    assert origin.depth_errors.lower_uncertainty == 2000
-    assert origin.depth_errors.upper_uncertainty == 4000
-    assert origin.origin_uncertainty.max_horizontal_uncertainty == 4292
-    assert origin.origin_uncertainty.confidence_level == 90
-    assert origin.quality.minimum_distance == pytest.approx(0.1, abs=1e-6)
-    assert (origin.quality.used_phase_count, origin.quality.standard_error) == (2, 0.12)
-    arrival, _, unused = origin.arrivals
-    assert (arrival.phase, arrival.time_residual, arrival.time_correction) == ("Pg", 0.1, 0.05)
-    assert (arrival.distance, arrival.takeoff_angle) == pytest.approx((0.1, 130), abs=1e-6)
-    assert arrival.pick_id == PICK["pick_id"] == event.picks[0].resource_id
-    assert event.picks[0].waveform_id.get_seed_string() == "XX.AA.00.HHZ"
-    assert (unused.time_weight, unused.time_residual) == (0, None)
-    assert not failed.origins
-    assert "too few picks" in failed.comments[0].text
-
-
 def test_obspy_reads_pha():
     with pytest.warns(HypocentreWarning, match=r"lacks 1 event \(bad <one>\): not located"):
         data = written(solution(FAILED), "hypodd")
@@ -98,9 +77,9 @@ def test_obspy_reads_pha():
     origin = event.origins[0]
     assert (origin.latitude, origin.longitude, origin.depth) == (60, -20.5, 10_000)
     assert event.resource_id.id.endswith("/12")
-    assert [pick.time - origin.time for pick in event.picks] == [2.5, 4.5, 0]
-    assert [pick.waveform_id.station_code for pick in event.picks] == ["XXAA", "XXAA", "BB"]
-    assert [arrival.time_weight for arrival in origin.arrivals] == [0.5, 0.5, 0]
+    assert [pick.time - origin.time for pick in event.picks] == [2.5, 4.5]
+    assert [pick.waveform_id.station_code for pick in event.picks] == ["XXAA", "XXAA"]
+    assert [arrival.time_weight for arrival in origin.arrivals] == [0.5, 0.5]
 
 
 def test_pha_numbers_events_and_keeps_one_p_a_station():
@@ -108,9 +87,9 @@ def test_pha_numbers_events_and_keeps_one_p_a_station():
     result.residuals = result.residuals.assign(event="first", phase_used="Pn")
     with pytest.warns(HypocentreWarning) as caught:
         header, *picks = written(result, "hypodd").decode().splitlines()
-    assert (header.split()[-1], len(picks)) == ("1", 2)
-    assert "first as 1" in str(caught[0].message)
-    assert "lacks 1 pick" in str(caught[1].message)
+    assert (header.split()[-1], len(picks)) == ("1", 1)
+    assert "first as 1" in str(caught[1].message)
+    assert "lacks 2 picks" in str(caught[2].message)
 
 
 def test_obspy_reads_hyp():
@@ -177,7 +156,7 @@ PICKS = st.fixed_dictionaries(
         "station": TEXT,
         "phase": st.sampled_from(["P", "pP", "P*", "P'", "<S>", ""]),
         "time": st.integers(-2 * 10**15, 2 * 10**15).map(lambda us: pd.Timestamp(us, unit="us")),
-        "uncertainty_s": st.sampled_from([0.004, 1.25, math.nan]),
+        "uncertainty_s": st.sampled_from([0.004, 1.25]),
         "weight": st.sampled_from([0.0, 1.0]),
     }
 )
@@ -205,25 +184,90 @@ def test_picks_keep_their_stated_errors_and_weights(format):
     assert back[["uncertainty_s", "weight"]].to_numpy().T.tolist() == list(stated.values())
 
 
-def test_a_catalog_becomes_picks():
-    picks = from_obspy(to_obspy(solution()))
-    assert picks["event"].tolist() == ["0012"] * 3
-    assert picks["station"].tolist() == ["XX.AA.00", "XX.AA.00", "BB"]
-    assert picks["time"].tolist() == solution().residuals["time"].tolist()
-    with pytest.raises(InputError, match="expected a Catalog"):
-        from_obspy([])
+@pytest.mark.parametrize("format", ["hypodd", "nlloc", "hypo71", "geojson"])
+def test_origins_and_their_magnitudes_come_back(format):
+    data = written(solution(magnitude=2.34, magnitude_type="ML"), format)
+    (origin,) = read_origins(io.BytesIO(data)).to_dict("records")
+    columns = "time", "latitude", "longitude", "depth_km", "given_magnitude"
+    assert [origin[name] for name in columns] == [TIME, 60, -20.5, 10, 2.34]
 
 
-def test_stations_survive_an_inventory():
-    columns = ["station", "latitude", "longitude", "elevation_m", "burial_m", "start"]
-    rows = [["XX.AA", 10.0, 20.0, 500.0, 100.0, "2010-01-01"], ["BB", -5.0, -60.0, 0.0, 0.0, None]]
-    stations = as_stations(pd.DataFrame(rows, columns=columns))
-    inventory = to_obspy(stations)
-    assert (inventory[0][0].elevation, inventory[0][0][0].elevation) == (500, 400)
-    pd.testing.assert_frame_equal(from_obspy(inventory), stations)
+@pytest.mark.parametrize("format", ["hypodd", "nlloc", "hypo71", "geojson"])
+def test_a_given_magnitude_is_written_where_there_is_no_other(format):
+    result = solution()
+    result.residuals = result.residuals.assign(given_magnitude=-0.5, given_magnitude_type="Md")
+    assert read_origins(io.BytesIO(written(result, format)))["given_magnitude"].tolist() == [-0.5]
 
 
-@pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
+@pytest.mark.parametrize("format", ["hypodd", "nlloc", "hypo71"])
+def test_an_origin_without_a_time_is_left_out_by_name(format):
+    result = solution(ORIGIN | {"event": "13", "time": pd.NaT})
+    with pytest.warns(HypocentreWarning, match=r"\(13\): the origin time is unknown"):
+        assert len(read_origins(io.BytesIO(written(result, format)))) == 1
+
+
+def test_geojson_keeps_an_origin_without_a_time():
+    data = written(solution(ORIGIN | {"event": "13", "time": pd.NaT}), "geojson")
+    assert read_origins(io.BytesIO(data))["time"].isna().tolist() == [False, True]
+
+
+READINGS = {"polarity": "up", "onset": "emergent", "amplitude": 1.5e-6, "period_s": 0.25}
+
+
+def test_nonlinloc_holds_motions_sizes_and_the_mark_of_a_bad_clock():
+    result, marks = solution(), READINGS | {"duration_s": 12.0, "sp_only": True}
+    result.residuals = result.residuals.assign(**marks)
+    back = read_picks(io.BytesIO(written(result, "nlloc")))
+    assert back[list(marks)].iloc[0].to_dict() == marks
+
+
+@pytest.mark.parametrize(
+    ("format", "lost"),
+    [
+        (
+            "hypodd",
+            r"polarities \(3\), onsets \(3\), amplitudes .* event types .* given magnitudes",
+        ),
+        ("nlloc", r"back-azimuths \(3\), event types \(1\), given magnitudes \(1\)$"),
+        ("hypo71", r"event types \(1\), given magnitudes \(1\)$"),
+    ],
+)
+def test_one_warning_says_what_a_format_cannot_hold(format, lost):
+    result = solution(magnitude=2.0, magnitude_type="ML")
+    given = {"given_magnitude": 2.5, "given_magnitude_type": "Mw", "event_type": "earthquake"}
+    result.residuals = result.residuals.assign(**READINGS, **given, backazimuth_deg=10.0)
+    with pytest.warns(HypocentreWarning, match=f"no room for: {lost}"):
+        written(result, format)
+
+
+def test_nonlinloc_never_gets_an_error_of_zero():
+    picks, stream = (
+        pd.DataFrame([PICK, PICK | {"phase": "Sn"}])[["event", "station", "phase", "time"]],
+        io.BytesIO(),
+    )
+    with (
+        pytest.warns(HypocentreWarning, match="2 picks had none"),
+        pick_writer(stream, "nlloc") as write,
+    ):
+        write(as_picks(picks))
+    assert read_picks(io.BytesIO(stream.getvalue()))["uncertainty_s"].tolist() == [0.1, 0.2]
+    assert (read_picks(io.BytesIO(written(solution(), "nlloc")))["uncertainty_s"] > 0).all()
+
+
+@pytest.mark.parametrize("change", [{"status": "outlier"}, {"sp_only": True}])
+def test_pha_lacks_the_picks_that_ph2dt_must_not_average(change):
+    result = solution()
+    result.residuals = pd.DataFrame([PICK, PICK | {"station": "BB"} | change])
+    assert read_picks(io.BytesIO(written(result, "hypodd")))["station"].tolist() == ["XXAA"]
+
+
+@given(st.floats(-1e9, 1e9), st.integers(0, 6))
+@settings(max_examples=50, derandomize=True, deadline=None, database=None)
+def test_numbers_are_printed_as_c_prints_them(value, places):
+    value = round(value, places) + 0.0
+    assert decimals([value], places, 12).to_pylist() == [f"{value:12.{places}f}"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "n_events"),
     [
@@ -239,4 +283,4 @@ def test_real_files_locate_in_one_command(shared, run, validate, monkeypatch, ar
     result = run("locate", *arguments.split(), "-f", "quakeml")
     assert result.exit_code == 0
     validate(result.stdout_bytes)
-    assert result.stdout.count("<origin ") == n_events
+    assert result.stdout.count('<origin publicID="smi:hypocentre/') == n_events

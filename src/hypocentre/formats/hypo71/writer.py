@@ -1,27 +1,69 @@
 """Writing HYPO71's summary line of 80 columns (Lee and Lahr 1975)."""
 
-import math
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
 
 from hypocentre.errors import InputError
 from hypocentre.formats.parsing.fields import FIRST_SHORT_YEAR
-from hypocentre.formats.saving.event_writer import Row, Writer, sigma_km
+from hypocentre.formats.saving.column_writer import ColumnWriter
+from hypocentre.formats.saving.text_columns import (
+    Texts,
+    clock,
+    decimals,
+    filled,
+    interleaved,
+    texts,
+)
+from hypocentre.tables import microseconds
 
 
-class Hypo71Writer(Writer):
+class Hypo71Writer(ColumnWriter):
     """A line per event. An event with a number too wide for its columns is left out."""
 
+    holds = ("magnitude", "given_magnitude")
+    has_picks = False
     _any_fits = False
     _misfit = ""
 
-    def event_text(self, origin: Row, picks: list[Row]) -> str:
-        try:
-            text = _summary(origin)
-        except ValueError as error:
-            self.leave_out(str(origin.event), f"{error} does not fit HYPO71's columns")
-            self._misfit = f"{error} of event {origin.event}"
-            return ""
-        self._any_fits = True
-        return text
+    def events(self, origins: pd.DataFrame, picks: pd.DataFrame) -> memoryview:
+        origin_us = (microseconds(origins["time"]) + 5000) // 10_000 * 10_000
+        time = clock(origin_us)
+        down_km = np.sqrt(origins["cov_zz"].abs())
+        numbers = {
+            "depth": (origins["depth_km"], 2, 7),
+            "magnitude": (self.one_magnitude(origins), 2, 7),
+            "number of picks": (origins["n_used"], 0, 3),
+            "gap": (origins["gap_deg"], 0, 4),
+            "distance to the nearest station": (origins["nearest_km"], 1, 5),
+            "rms": (origins["rms_s"], 2, 5),
+            "horizontal error": (np.sqrt((origins["cov_ee"] + origins["cov_nn"]).abs()), 1, 5),
+            "depth error": (np.where(down_km > 0, down_km, np.nan), 1, 5),
+        }
+        fields = {what: decimals(*form) for what, form in numbers.items()}
+        years = origin_us.view("datetime64[us]").astype("datetime64[Y]").astype(int) + 1970
+        century = f"year, outside {FIRST_SHORT_YEAR}-{FIRST_SHORT_YEAR + 99},"
+        misfits = {century: (years < FIRST_SHORT_YEAR) | (years >= FIRST_SHORT_YEAR + 100)} | {
+            what: (pc.binary_length(fields[what]).to_numpy() > width) | np.isinf(np.asarray(values))
+            for what, (values, _, width) in numbers.items()
+        }
+        fits = np.ones(len(origins), bool)
+        for what, rows in misfits.items():
+            for event in origins["event"][rows & fits]:
+                self.leave_out(str(event), f"the {what} does not fit HYPO71's columns")
+                self._misfit = f"the {what} of event {event}"
+            fits &= ~rows
+        self._any_fits |= bool(fits.any())
+        lines = filled(
+            "{yy}{month}{day} {hour}{minute}{second}{latitude}{longitude}{numbers} {quality:1} \n",
+            **{part: time(part) for part in ("yy", "month", "day", "hour", "minute")},
+            second=decimals(origin_us % 60_000_000 / 1e6, 2, 6),
+            latitude=_angle(origins["latitude"].to_numpy(), 3, "NS"),
+            longitude=_angle(origins["longitude"].to_numpy(), 4, "EW"),
+            numbers=pc.binary_join_element_wise(*fields.values(), ""),
+            quality=texts(origins["quality"], lambda letter: letter[:1]),
+        )
+        return interleaved((lines.filter(fits), np.flatnonzero(fits)))
 
     def finish(self) -> None:
         if self._misfit and not self._any_fits:
@@ -31,33 +73,11 @@ class Hypo71Writer(Writer):
         super().finish()
 
 
-def _summary(origin: Row) -> str:
-    time = origin.time.round("10ms")
-    if not FIRST_SHORT_YEAR <= time.year < FIRST_SHORT_YEAR + 100:
-        raise ValueError(f"the year, outside {FIRST_SHORT_YEAR}-{FIRST_SHORT_YEAR + 99},")
-    fields = (
-        f"{time:%y%m%d %H%M}{time.second + time.microsecond / 1e6:6.2f}",
-        _angle(origin.latitude, 3, "NS"),
-        _angle(origin.longitude, 4, "EW"),
-        _field(origin.depth_km, 7, 2, "depth"),
-        " " * 7,
-        _field(origin.n_used, 3, 0, "number of picks"),
-        _field(origin.gap_deg, 4, 0, "gap"),
-        _field(origin.nearest_km, 5, 1, "distance to the nearest station"),
-        _field(origin.rms_s, 5, 2, "rms"),
-        _field(sigma_km(origin.cov_ee, origin.cov_nn), 5, 1, "horizontal error"),
-        _field(sigma_km(origin.cov_zz) or math.nan, 5, 1, "depth error"),
+def _angle(angles_deg: np.ndarray, width: int, hemispheres: str) -> Texts:
+    degrees, hundredths = np.divmod(np.rint(np.abs(angles_deg) * 6000), 6000)
+    return filled(
+        "{degrees}{side}{minutes}",
+        degrees=decimals(degrees, 0, width),
+        side=pc.if_else(angles_deg < 0, hemispheres[1], hemispheres[0]),
+        minutes=decimals(hundredths / 100, 2, 5),
     )
-    return f"{''.join(fields)} {origin.quality:1.1} \n"
-
-
-def _angle(angle_deg: float, width: int, hemispheres: str) -> str:
-    degrees, hundredths = divmod(round(abs(angle_deg) * 6000), 6000)
-    return f"{degrees:{width}d}{hemispheres[int(angle_deg < 0)]}{hundredths / 100:5.2f}"
-
-
-def _field(value: float, width: int, decimals: int, what: str) -> str:
-    text = "" if math.isnan(value) else f"{value:.{decimals}f}"
-    if len(text) > width or math.isinf(value):
-        raise ValueError(f"the {what}")
-    return text.rjust(width)

@@ -1,84 +1,140 @@
-"""The phase and station files of hypoDD (Waldhauser 2001, USGS Open-File Report 01-113)."""
+"""hypoDD's phase, station and event files (Waldhauser 2001, USGS Open-File Report 01-113)."""
 
-import math
 import re
 from collections.abc import Iterator
 from urllib.parse import unquote
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from hypocentre.formats.parsing.fields import NUMBER, after, head_lines, minute_us, number, words
-from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S, Event, Pick, pick_tables
-from hypocentre.formats.parsing.station_lists import Site, site_table
+from hypocentre.errors import warn
+from hypocentre.formats.parsing.event_blocks import HEADER, READING, SKIP, Block, Grammar, Roles
+from hypocentre.formats.parsing.fields import (
+    NUMBER,
+    after,
+    calendar_us,
+    head_lines,
+    minute_us,
+    number,
+    optional,
+    words,
+)
+from hypocentre.formats.parsing.lines import Lines
+from hypocentre.formats.parsing.marks import Remarks, is_placeholder, magnitude
+from hypocentre.formats.parsing.origin_lists import origin_table
+from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S, Event, Origin
+from hypocentre.formats.parsing.station_lists import Site, site_table, station_rows
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
 
-_HEADER = re.compile(rf"\s*#\s*\d{{2,4}}(?:\s+\d\d?){{4}}(?:\s+{NUMBER}){{4}}")
-_STATION = re.compile(rf"\s*(?![-+]?\d*\.\d*\s)\S+(?:\s+-?\d+\.\d*){{2}}(?:\s+{NUMBER})?")
+_HEADER = re.compile(rf"\s*#\s*\d{{2,4}}(?:\s+\d\d?){{4}}\s+{NUMBER}(?:\s+\S+){{3}}")
+_STATION = re.compile(rf"\s*(?![-+]?\d*\.\d*\s)\S+(?:\s+-?\d+\.\d*){{2}}(?:\s+{NUMBER})?$")
+_RELOCATED = re.compile(rf"\s*\d+(?:\s+{NUMBER}){{3}}(?:\s+\S+){{6}}\s+\d{{4}}(?:\s+\d\d?){{4}}\s")
+_LISTED = re.compile(r"\s*(?:19|20)\d{6}\s+\d{1,8}(?:\s+-?\d*\.\d*){3}(?:\s+\S+){4}\s+\d+")
+# Nearly every network has a station more than this far from sea level.
+_LOW_M = 9
 
 
 def recognise(head: str) -> bool:
-    lines = [line for line in head_lines(head) if not line.startswith(("#", "*"))][:3]
-    return _has_events(head) or (bool(lines) and all(map(_STATION.fullmatch, lines)))
+    return bool(_kinds(head))
 
 
 def holds(source: Source) -> list[Kind]:
-    return ["picks" if _has_events(source.head) else "stations"]
+    return _kinds(source.head) or ["stations"]
+
+
+def _kinds(head: str) -> list[Kind]:
+    if any(map(_HEADER.match, head_lines(head)[:3])):
+        return ["picks", "origins"]
+    lines = [line for line in head_lines(head) if not line.startswith(("#", "*"))][:12]
+    if any(_RELOCATED.match(line) or _LISTED.match(line) for line in lines[:1]):
+        return ["origins"]
+    hits = [bool(_STATION.match(line)) for line in lines]
+    return ["stations"] if hits and (all(hits[:3]) or 3 * sum(hits) >= 2 * len(hits)) else []
 
 
 def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
-    return pick_tables(_events(source) if _has_events(source.head) else (), source)
+    return _PHASES.picks(source) if "picks" in holds(source) else iter(())
+
+
+def read_origins(source: Source) -> pd.DataFrame:
+    if "picks" in holds(source):
+        return _PHASES.origins(source)
+    return origin_table(_listed(source) if "origins" in holds(source) else (), source)
 
 
 def read_stations(source: Source) -> pd.DataFrame:
-    sites = []
-    for line, text in () if _has_events(source.head) else source.lines():
-        if text.strip() and not text.startswith(("#", "*")):
-            with source.row(line):
-                code, *position = words(text, "STATION LATITUDE LONGITUDE")
-                numbers = map(number, position, ("latitude", "longitude", "elevation"))
-                sites.append(Site(line, code, *numbers))  # type: ignore[arg-type]
-    table = site_table(sites)
-    if source.options.elevation_unit == "km" and "elevation_m" in table:
-        table["elevation_m"] *= 1000
-    return table
+    lines = source.lines() if "stations" in holds(source) else ()
+    sites = station_rows((row for row in lines if not row[1].startswith("*")), _site, source)
+    heights = np.abs([site.elevation_m for site in sites])
+    if source.options.elevation_unit == "km":
+        sites = [site._replace(elevation_m=1000 * site.elevation_m) for site in sites]
+    elif not source.options.elevation_unit and (heights < _LOW_M).all() and (heights % 1).any():
+        warn(
+            "the elevations are read as metres; if they are km, give --elevation-unit km",
+            source.name,
+        )
+    return site_table(sites, source)
 
 
-def _has_events(head: str) -> bool:
-    return any(map(_HEADER.match, head_lines(head)[:3]))
+def _site(line: int, text: str) -> Site:
+    code, *position = words(text, "STATION LATITUDE LONGITUDE")
+    numbers = map(number, position, ("latitude", "longitude", "elevation"))
+    return Site(line, unquote(code), *numbers)  # type: ignore[arg-type]
 
 
-def _events(source: Source) -> Iterator[Event]:
-    event, origin_us = None, 0
+def _listed(source: Source) -> Iterator[Event]:
+    """The events of hypoDD.loc and hypoDD.reloc, or of event.dat and event.sel."""
     for line, text in source.lines():
-        picks = []
-        if text.lstrip().startswith("#"):
-            if event:
-                yield event
-            event = None
-            with source.row(line):
-                event, origin_us = _header(text.lstrip()[1:])
-        elif text.strip():
-            with source.row(line):
-                if not event:
-                    raise ValueError("the pick has no event line before it")
-                picks.append(_pick(line, text, origin_us))
-        if event:
-            event.add(source, *picks)
-    if event:
-        yield event
+        if not text.strip() or text.startswith(("#", "*")):
+            continue
+        with source.row(line):
+            if _LISTED.match(text):
+                day, clock, *place, size, _, _, _, name = text.split()[:10]
+                clock = clock.zfill(8)
+                time_us = after(minute_us(day + clock[:4]), int(clock[4:]) / 100)
+            else:
+                found = words(text, "ID LAT LON DEPTH X Y Z EX EY EZ YR MO DY HR MI SC MAG")
+                name, place, size, time_us = (
+                    found[0],
+                    found[1:4],
+                    found[16],
+                    calendar_us(found[10:]),
+                )
+            origin = Origin(line, time_us, *map(number, place, ("latitude", "longitude", "depth")))
+            yield Event(name, given_magnitude=magnitude(size), origin=origin)
 
 
-def _header(text: str) -> tuple[Event, int]:
-    found = words(text, "YEAR MONTH DAY HOUR MINUTE SECOND LATITUDE LONGITUDE DEPTH")
-    start_us = minute_us("".join(part.zfill(2) for part in found[:5]))
-    return Event("".join(found[13:14])), after(start_us, number(found[5], "origin second"))
+def _roles(lines: Lines) -> Roles:
+    skipped = lines.matching(r"\s*(?:\*|$|#\s*[A-Za-z])")
+    return np.select([skipped, lines.matching(r"\s*#")], [SKIP, HEADER], READING)
 
 
-def _pick(line: int, text: str, origin_us: int) -> Pick:
-    station, travel_time, weight, phase, *_ = words(text, "STATION TRAVEL_TIME WEIGHT PHASE")
-    time_us = after(origin_us, number(travel_time, "travel time"))
+def _header(event: Event, line: int, text: str, _: Remarks) -> None:
+    found = words(text.lstrip()[1:], "YEAR MONTH DAY HOUR MINUTE SECOND LATITUDE LONGITUDE DEPTH")
+    event.origin = Origin(line, calendar_us(found), *map(optional, found[6:9]))
+    event.id, event.given_magnitude = "".join(found[13:14]), magnitude("".join(found[9:10]))
+
+
+def _readings(block: Block) -> Iterator[pa.Table]:
+    lines = block.lines
+    word = lines.words("STATION TRAVEL_TIME WEIGHT PHASE")
+    time_us, is_read = block.after_origin(lines.floats(word(1), "travel time"))
     # The weight multiplies the residual. Its sign only tells ph2dt to keep the pick.
-    factor = abs(number(weight, "weight"))
-    uncertainty_s = round(BEST_UNCERTAINTY_S / factor, 4) if factor else math.nan
-    return Pick(line, unquote(station), phase, time_us, uncertainty_s, float(factor > 0))
+    factor = np.abs(lines.floats(word(2), "weight"))
+    unknown = is_placeholder(factor)
+    block.remarks.note("a weight such as 999 is taken as unstated", lines.numbers[unknown])
+    uncertainty_s = BEST_UNCERTAINTY_S / np.where((factor > 0) & ~unknown, factor, np.nan)
+    columns = {
+        "line": lines.numbers,
+        "station": lines.parsed(word(0), unquote, ""),
+        "phase": word(3),
+        "time_us": time_us,
+        "uncertainty_s": uncertainty_s.round(6),
+        "weight": (factor > 0).astype(float),
+    }
+    yield pa.table(columns).filter(is_read)
+
+
+_PHASES = Grammar(_roles, _header, _readings)

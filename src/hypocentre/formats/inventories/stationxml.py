@@ -9,6 +9,8 @@ from hypocentre.formats.parsing.fields import iso_time_us, number
 from hypocentre.formats.parsing.station_lists import (
     Channel,
     Site,
+    ground_m,
+    is_unknown_height,
     site_table,
     sites_of,
     station_code,
@@ -38,7 +40,7 @@ def read_stations(source: Source) -> pd.DataFrame:
         if name_of(element) == "Station":
             with source.row(element.sourceline):
                 sites += _station_sites(element, source)
-    return site_table(sites)
+    return site_table(sites, source)
 
 
 def _station_sites(element: Element, source: Source) -> list[Site]:
@@ -49,14 +51,29 @@ def _station_sites(element: Element, source: Source) -> list[Site]:
         Channel(_site(channel, station), channel.get("locationCode", ""), channel.get("code", ""))
         for channel in element.iterfind("{*}Channel")
     ]
-    sensors = sites_of(channels)
+    return station_sites(station, channels, source)
+
+
+def station_sites(station: Site, channels: list[Channel], source: Source) -> list[Site]:
+    """The rows for a station and its channels, which take its position for a placeholder."""
+    sensors = sites_of(
+        channel._replace(site=_placed(channel.site, station)) for channel in channels
+    )
     if len({sensor.position for sensor in sensors}) == 1:
         if not sensors[0].burial_m:
             _warn_if_apart(station, sensors[0], source)
             return [station]
         return [sensors[0]._replace(start_us=station.start_us, end_us=station.end_us)]
     # Picks without a location code need a row under the station's own code.
-    return sensors if sensors and sensors[0].station == code else [station, *sensors]
+    return sensors if sensors and sensors[0].station == station.station else [station, *sensors]
+
+
+def _placed(sensor: Site, station: Site) -> Site:
+    if sensor.position[:2] == (0, 0) or abs(sensor.latitude) > 90:
+        sensor = sensor._replace(latitude=station.latitude, longitude=station.longitude)
+    if is_unknown_height(sensor.elevation_m) and not is_unknown_height(station.elevation_m):
+        sensor = sensor._replace(elevation_m=station.elevation_m)
+    return sensor
 
 
 def _warn_if_apart(station: Site, sensor: Site, source: Source) -> None:
@@ -76,8 +93,8 @@ def _site(element: Element, parent: Site) -> Site:
     """A station or a channel. A channel's elevation is its sensor's, `Depth` below the ground."""
     found = children(element)
     start, end = element.get("startDate"), element.get("endDate")
-    burial_m = number(text_of(found, "Depth") or "0", "Depth")
-    elevation_m = round(number_of(found, "Elevation") + burial_m, 6)
+    burial_m = 0.0 if math.isnan(depth_m := number_of(found, "Depth")) else depth_m
+    elevation_m = ground_m(number_of(found, "Elevation"), burial_m)
     return parent._replace(
         line=element.sourceline,
         latitude=number(text_of(found, "Latitude") or str(parent.latitude), "Latitude"),

@@ -1,29 +1,25 @@
-"""Stations (GTSRCE) and layers (LAYER) in NonLinLoc's control files (alomax.net/nlloc)."""
+"""Stations, layers and delays in NonLinLoc's control files (alomax.net/nlloc)."""
 
 import math
-import os
 import re
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import pandas as pd
 
 from hypocentre.errors import InputError, listed, warn
-from hypocentre.formats.parsing.fields import number, sexagesimal, signed, words
+from hypocentre.formats.nonlinloc import stations
+from hypocentre.formats.nonlinloc.statements import Statements
+from hypocentre.formats.parsing.fields import number, words
 from hypocentre.formats.parsing.layer_lists import Layer, layer_table
-from hypocentre.formats.parsing.station_lists import Site, site_table
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
 
 _STATEMENT = re.compile(
-    r"^[ \t]*(?:(?:GT|LOC)SRCE\s+\S+\s+(?:LATLON|XYZ)|LAYER\s+[-.\d]|CONTROL\s+-?\d+\s+\d)", re.M
+    r"^[ \t]*(?:(?:GT|LOC)SRCE\s+\S+\s+(?:LATLON|XYZ)|LAYER\s+[-.\d]|CONTROL\s+-?\d+\s+\d"
+    r"|LOCDELAY\s+\S+\s+\S+\s+\d)",
+    re.M,
 )
-_ANGLE_PARTS = {"LATLON": "", "LATLONDM": "DEG MIN {} ", "LATLONDS": "DEG MIN SEC {} "}
-# A gradient is cut into layers that differ by about this much, but into no more than so many.
-_STEP_KM_S, _MOST_STEPS = 0.05, 40
-
-Row = TypeVar("Row")
+_SHAPES = "DIPPINGLAYER", "POLYGON2", "POLYGON3", "SOLID", "ROUGH", "DISK", "SPHERE", "SURFACE"
 
 
 class _Gradient(NamedTuple):
@@ -34,108 +30,56 @@ class _Gradient(NamedTuple):
     vs_km_s: float
     vs_per_km: float
 
+    def at(self, depth_km: float, interpolation: str = "constant") -> Layer:
+        below_km = depth_km - self.depth_km
+        vp_km_s = round(self.vp_km_s + self.vp_per_km * below_km, 9)
+        vs_km_s = round(self.vs_km_s + self.vs_per_km * below_km, 9)
+        return Layer(self.line, depth_km, vp_km_s, vs_km_s, interpolation)
+
 
 def recognise(head: str) -> bool:
     return bool(_STATEMENT.search(head))
 
 
 def holds(source: Source) -> list[Kind]:
-    has_layers = any(_statements(source, ("LAYER",)))
-    return ["model", "stations"] if has_layers else ["stations", "model"]
+    statements = Statements(source)
+    keywords: dict[Kind, tuple[str, ...]] = {
+        "model": ("LAYER",),
+        "stations": stations.SOURCES,
+        "station_terms": ("LOCDELAY",),
+    }
+    return [kind for kind, own in keywords.items() if statements.among(*own)] or ["stations"]
 
 
 def read_stations(source: Source) -> pd.DataFrame:
-    return site_table(_gathered(source, ("GTSRCE", "LOCSRCE"), _site, always_include=True))
+    return stations.stations(Statements(source))
+
+
+def read_station_terms(source: Source) -> pd.DataFrame:
+    delays = stations.delays(Statements(source))
+    return pd.DataFrame(delays, columns=stations.Delay._fields).set_index("line")
 
 
 def read_model(source: Source) -> pd.DataFrame:
-    given = _gathered(source, ("LAYER",), _gradient, always_include=False)
+    statements = Statements(source)
+    if not statements.among("LAYER"):
+        statements.check_included("LAYER")
+    given = _with_ratio(statements.parsed(_gradient, "LAYER"), statements)
     layers = []
     for layer, below in zip(given, [*given[1:], None], strict=False):
+        if below and below.depth_km == layer.depth_km:
+            continue
         if layer.vp_per_km or layer.vs_per_km:
-            layers += _steps(layer, below.depth_km if below else _grid_bottom_km(layer, source))
+            bottom_km = below.depth_km if below else _grid_bottom_km(layer, statements)
+            layers += [layer.at(layer.depth_km, "linear"), layer.at(bottom_km)]
         else:
-            layers.append(Layer(layer.line, layer.depth_km, layer.vp_km_s, layer.vs_km_s))
-    if graded := [f"{layer.depth_km:g}" for layer in given if layer.vp_per_km or layer.vs_per_km]:
-        warn(
-            f"the velocity gradient below {listed(graded)} km is approximated by thin constant "
-            f"layers, {len(layers)} in all",
-            source.name,
-        )
-    return layer_table(layers)
-
-
-def _statements(source: Source, keywords: tuple[str, ...]) -> Iterator[tuple[int, str]]:
-    for line, text in source.lines():
-        statement = re.split(r"(?:^|\s)#", text)[0].strip()
-        if statement and statement.split(maxsplit=1)[0] in keywords:
-            yield line, statement
-
-
-def _parsed(
-    source: Source, keywords: tuple[str, ...], parse: Callable[[int, str], Row]
-) -> list[Row]:
-    rows = []
-    for line, statement in _statements(source, keywords):
-        with source.row(line):
-            rows.append(parse(line, statement))
-    return rows
-
-
-def _gathered(
-    source: Source,
-    keywords: tuple[str, ...],
-    parse: Callable[[int, str], Row],
-    always_include: bool,
-) -> list[Row]:
-    """Statements of the file and of those it includes, which may not include others."""
-    rows = _parsed(source, keywords, parse)
-    if rows and not always_include:
-        return rows
-    missing = []
-    for name in _parsed(source, ("INCLUDE",), lambda _, text: words(text, "INCLUDE FILE")[1]):
-        if path := _included(name, source):
-            with Source(path, source.options) as included:
-                rows += _parsed(included, keywords, parse)
-        else:
-            missing.append(name)
-    if missing:
-        message = f"the included {listed(missing)} is not beside this file"
-        if not rows:
-            raise InputError(
-                f"there is no {keywords[0]} line, and {message}; name that file itself", source.name
-            )
-        warn(message, source.name)
-    return rows
-
-
-def _included(name: str, source: Source) -> Path | None:
-    """NonLinLoc resolves names from where it runs: usually the file's folder or the one above."""
-    folder = source.path.resolve().parent if source.path else Path()
-    places = folder / name, folder.parent / name, folder / Path(name).name
-    # Unlike Path.is_file, this does not raise for a name that is too long.
-    return next((path for path in places if os.path.isfile(path)), None)  # noqa: PTH113
-
-
-def _site(line: int, statement: str) -> Site:
-    _, code, kind, *_ = words(statement, "GTSRCE LABEL LATLON")
-    if kind not in _ANGLE_PARTS:
-        raise ValueError(f"{code} is given as {kind}; give its latitude and longitude with LATLON")
-    angles = _ANGLE_PARTS[kind].format("N/S") + _ANGLE_PARTS[kind].format("E/W") or "LAT LON "
-    found = words(statement, f"GTSRCE LABEL {kind} {angles}DEPTH ELEVATION")[3:]
-    n = angles.count(" ") // 2
-    latitude = _angle(found[:n], "latitude", "NS")
-    longitude = _angle(found[n : 2 * n], "longitude", "EW")
-    depth_m, elevation_m = (1000 * number(text, "height") for text in found[2 * n : 2 * n + 2])
-    # The sensor is at elevation - depth, and many files give the elevation as a negative depth.
-    ground_m, burial_m = elevation_m - min(depth_m, 0), max(0.0, depth_m)
-    return Site(line, code, latitude, longitude, round(ground_m, 6), round(burial_m, 6))
-
-
-def _angle(parts: list[str], what: str, hemispheres: str) -> float:
-    if len(parts) == 1:
-        return number(parts[0], what)
-    return signed(sexagesimal(*(number(text, what) for text in parts[:-1])), parts[-1], hemispheres)
+            layers.append(layer.at(layer.depth_km))
+    if shapes := statements.among(*_SHAPES):
+        warn(f"only the LAYER lines are read, not {listed(shapes)}; give the 3-D grid", source.name)
+    table = layer_table(layers)
+    if adjustments := statements.among(*stations.ADJUSTMENTS):
+        table.attrs["for_stations"] = listed(adjustments)
+    return table
 
 
 def _gradient(line: int, statement: str) -> _Gradient:
@@ -145,34 +89,36 @@ def _gradient(line: int, statement: str) -> _Gradient:
     return layer if layer.vs_km_s > 0 else layer._replace(vs_km_s=math.nan, vs_per_km=0.0)
 
 
-def _grid_bottom_km(layer: _Gradient, source: Source) -> float:
+def _with_ratio(layers: list[_Gradient], statements: Statements) -> list[_Gradient]:
+    """With a positive ratio in LOCMETH, NonLinLoc makes S times of P times, whatever LAYER says."""
+
+    def ratio(_: int, statement: str) -> float:
+        return number(words(statement, "LOCMETH METHOD DISTANCE MIN MAX MIN_S VP/VS")[6], "Vp/Vs")
+
+    vp_vs = next(iter(statements.parsed(ratio, "LOCMETH")), 0.0)
+    if vp_vs <= 1:
+        return layers
+    # Speeds given to two decimals differ from the ratio by less.
+    if any(abs(layer.vs_km_s - layer.vp_km_s / vp_vs) > 0.01 for layer in layers):
+        message = f"Vs is Vp/{vp_vs:g}, as LOCMETH asks; set its ratio to -1 to use the layers' own"
+        warn(message, statements.source.name)
+    return [
+        layer._replace(vs_km_s=layer.vp_km_s / vp_vs, vs_per_km=layer.vp_per_km / vp_vs)
+        for layer in layers
+    ]
+
+
+def _grid_bottom_km(layer: _Gradient, statements: Statements) -> float:
     def bottom_km(_: int, statement: str) -> float:
         found = words(statement, "VGGRID NX NY NZ X Y Z DX DY DZ")
         count, top_km, step_km = (number(found[at], "grid size") for at in (3, 6, 9))
         return top_km + (count - 1) * step_km
 
-    bottoms = _parsed(source, ("VGGRID",), bottom_km)
+    bottoms = statements.parsed(bottom_km, "VGGRID")
     if not bottoms or bottoms[0] <= layer.depth_km:
         raise InputError(
             "the last layer has a velocity gradient and no bottom; add a constant LAYER below it",
-            source.name,
+            statements.source.name,
             layer.line,
         )
     return bottoms[0]
-
-
-def _steps(layer: _Gradient, bottom_km: float) -> list[Layer]:
-    """Thin layers, each with the gradient's velocity at its middle."""
-    thickness_km = bottom_km - layer.depth_km
-    change_km_s = max(abs(layer.vp_per_km), abs(layer.vs_per_km)) * thickness_km
-    count = math.ceil(min(max(change_km_s / _STEP_KM_S, 1), _MOST_STEPS))
-    middles_km = [(step + 0.5) * thickness_km / count for step in range(count)]
-    return [
-        Layer(
-            layer.line,
-            round(layer.depth_km + middle_km - middles_km[0], 6),
-            round(layer.vp_km_s + layer.vp_per_km * middle_km, 6),
-            round(layer.vs_km_s + layer.vs_per_km * middle_km, 6),
-        )
-        for middle_km in middles_km
-    ]

@@ -7,6 +7,7 @@ read raises `ValueError`, which `Source.row` turns into a message with the line 
 import datetime
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from hypocentre.errors import printable
@@ -19,8 +20,9 @@ FIRST_SHORT_YEAR = 1950
 MONTH_TO_MINUTE = r"[ 01]\d[ 0-3]\d[ 0-2][ \d][ 0-6][ \d]"
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
+LONGEST_OFFSET_S = 1e6
+
 _EPOCH = datetime.date(1970, 1, 1)
-_LONGEST_OFFSET_S = 1e6
 _TIME = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d):(\d\d(?:\.\d*)?))?(?:Z|([-+])(\d\d):?(\d\d))?"
 )
@@ -49,6 +51,14 @@ def number(text: str, what: str) -> float:
         found = f"'{printable(text[:40])}', not a number" if text.strip() else "missing"
         raise ValueError(f"the {what} is {found}")
     return value
+
+
+def optional(text: str) -> float:
+    """A number that nothing depends on: NaN if it is missing or unreadable."""
+    try:
+        return number(text, "")
+    except ValueError:
+        return math.nan
 
 
 def fixed(line: str, first: int, last: int, what: str, decimals: int = 0) -> float:
@@ -90,9 +100,15 @@ def minute_us(digits: str) -> int:
 
 def after(time_us: int, seconds: float) -> int:
     """A time some seconds later."""
-    if abs(seconds) > _LONGEST_OFFSET_S:
+    if abs(seconds) > LONGEST_OFFSET_S:
         raise ValueError(f"{seconds:g} s is too long for a travel time or the seconds of a minute")
     return time_us + round(seconds * SECOND_US)
+
+
+def calendar_us(parts: Sequence[str]) -> int:
+    """Microseconds since 1970 at a year, month, day, hour, minute and second."""
+    start_us = minute_us("".join(part.zfill(2) for part in parts[:5]))
+    return after(start_us, number(parts[5], "second"))
 
 
 def iso_time_us(text: str) -> int:
@@ -119,9 +135,9 @@ def sexagesimal(degrees: float, minutes: float, seconds: float = 0) -> float:
 
 
 def card_position(
-    line: str, starts: tuple[int, int], width: int, decimals: int, gap: int = 0
+    line: str, starts: tuple[int, int], width: int, decimals: int, gap: int = 0, side: str = "W"
 ) -> tuple[float, float]:
-    """Latitude and longitude on a station card, where blank hemispheres are north and west.
+    """Latitude and longitude on a station card, where blank hemispheres are north and `side`.
 
     Each has degrees (2 and 3 columns, from `starts`), `gap` blanks, minutes (`width` columns,
     with `decimals` implied) and a hemisphere letter.
@@ -136,4 +152,10 @@ def card_position(
         letter = columns(line, first + width, first + width) or blank
         return signed(sexagesimal(degrees, minutes), letter, hemispheres)
 
-    return angle("latitude", starts[0], 2, "NS", "N"), angle("longitude", starts[1], 3, "EW", "W")
+    return angle("latitude", starts[0], 2, "NS", "N"), angle("longitude", starts[1], 3, "EW", side)
+
+
+def mostly(pattern: re.Pattern[str], lines: Sequence[str]) -> bool:
+    """Whether a list starts with a matching line, or with a heading or two and then such lines."""
+    hits = [bool(pattern.match(line)) for line in lines[:12]]
+    return any(hits[:1]) or 2 * sum(hits) >= len(hits) > 0

@@ -17,12 +17,27 @@ class Layer(NamedTuple):
     depth_km: float
     vp_km_s: float
     vs_km_s: float = math.nan
+    interpolation: str = "constant"
+    branch: str = ""
 
 
 def layer_table(layers: Sequence[Layer]) -> pd.DataFrame:
-    """The native table; without `vs_km_s` if no layer has one."""
-    table = pd.DataFrame(layers, columns=Layer._fields).set_index("line")
-    return table.drop(columns="vs_km_s") if table["vs_km_s"].isna().all() else table
+    """The native table, without layers of no thickness and the columns that no layer fills."""
+    kept: list[Layer] = []
+    for layer in layers:
+        # The row that closes a gradient shares its depth with the next layer's top.
+        closes = len(kept) > 1 and kept[-2].interpolation == "linear"
+        closes = closes and kept[-2].depth_km < layer.depth_km
+        if kept and kept[-1].depth_km == layer.depth_km and not closes:
+            hidden = kept.pop()
+            layer = layer._replace(branch=layer.branch or hidden.branch)
+        kept.append(layer)
+    table = pd.DataFrame(kept, columns=Layer._fields).set_index("line")
+    unfilled = ["vs_km_s"] if table["vs_km_s"].isna().all() else []
+    for column in ("interpolation", "branch"):
+        if (table[column] == Layer._field_defaults[column]).all():
+            unfilled.append(column)
+    return table.drop(columns=unfilled)
 
 
 def velocity_depth(card: str, width: int, decimals: int) -> tuple[float, float]:

@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from hypocentre.errors import InputError, listed, printable, warn
+from hypocentre.formats.parsing.lines import Integers
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.source import Source
 from hypocentre.tables import UNASSOCIATED, utc_times
@@ -47,6 +50,16 @@ class Pick(NamedTuple):
     term_s: float = math.nan
 
 
+class Origin(NamedTuple):
+    """Where and when a file says that an event was, and the line that says so."""
+
+    line: int
+    time_us: int | None
+    latitude: float
+    longitude: float
+    depth_km: float
+
+
 @dataclass
 class Event:
     """An event's picks; `id` is empty where the file gives none."""
@@ -56,16 +69,62 @@ class Event:
     given_magnitude: float = math.nan
     given_magnitude_type: str = ""
     event_type: str = ""
+    origin: Origin | None = None
 
     def add(self, source: Source, *picks: Pick) -> None:
         """Add picks, and refuse at once an event that has grown past any real one."""
         self.picks += picks
-        if len(self.picks) > limits.PICKS_PER_EVENT:
-            raise InputError(
-                f"an event has more picks than the limit of {limits.PICKS_PER_EVENT:,}; "
-                "are the lines that separate events missing?",
-                source.name,
+        check_size(len(self.picks), source)
+
+
+class Part(NamedTuple):
+    """Whole events, and their picks as columns named like the fields of `Pick`."""
+
+    events: list[Event]
+    # Each pick's position among the events, in rising order.
+    owner: Integers
+    picks: pa.Table
+
+
+class EventNames:
+    """Numbers the events that have no id, and tells repeated ids apart."""
+
+    def __init__(self, source: Source) -> None:
+        self.numbered = True
+        self._source = source
+        self._repeats: Counter[str] = Counter()
+        self._seen: set[str] = set()
+        self._count = 0
+
+    def name(self, given: str) -> str:
+        """The name of the next event, whose id may be empty."""
+        self._count += 1
+        self.numbered &= not given
+        name = given or str(self._count)
+        if name in self._seen and name != UNASSOCIATED:
+            self._repeats[name] += 1
+            return f"{name}({self._repeats[name] + 1})"
+        self._seen.add(name)
+        return name
+
+    def warn(self) -> None:
+        """Say which ids were repeated."""
+        if repeated := list(self._repeats):
+            warn(
+                f"several events have the id {listed(repeated, 4)}; "
+                f"the later ones are named {repeated[0]}(2) and so on",
+                self._source.name,
             )
+
+
+def check_size(n_picks: int, source: Source) -> None:
+    """Refuse an event that has grown past any real one."""
+    if n_picks > limits.PICKS_PER_EVENT:
+        raise InputError(
+            f"an event has more picks than the limit of {limits.PICKS_PER_EVENT:,}; "
+            "are the lines that separate events missing?",
+            source.name,
+        )
 
 
 def graded(code: str, scale: Sequence[float]) -> tuple[float, float]:
@@ -82,60 +141,83 @@ def graded(code: str, scale: Sequence[float]) -> tuple[float, float]:
 
 
 def pick_tables(events: Iterable[Event], source: Source) -> Iterator[pd.DataFrame]:
-    """Tables of whole events. Events without an id are numbered; repeated ids are told apart."""
-    seen: Counter[str] = Counter()
-    part: list[Event] = []
-    n_picks, numbered = 0, True
+    """Tables of whole events, as `named_tables` makes them, from events with their picks."""
+
+    def parts() -> Iterator[Part]:
+        waiting: list[Event] = []
+        n_picks = 0
+        for event in events:
+            if n_picks >= _PART_PICKS and event.picks:
+                yield _part(waiting)
+                waiting, n_picks = [], 0
+            waiting.append(event)
+            n_picks += len(event.picks)
+        if n_picks:
+            yield _part(waiting)
+
+    return named_tables(parts(), source)
+
+
+def named_tables(parts: Iterable[Part], source: Source) -> Iterator[pd.DataFrame]:
+    """Tables of whole events, with the optional columns that they or earlier ones fill."""
+    names = EventNames(source)
     kept = {"line", "station", "phase", "time_us", "uncertainty_s", "weight"}
-    for position, event in enumerate(events, 1):
-        if n_picks >= _PART_PICKS and event.picks:
-            kept |= {"channel", "pick_id"}
-            yield _table(part, numbered, kept)
-            part, n_picks = [], 0
-        numbered &= not event.id
-        name = event.id or str(position)
-        seen[name] += 1
-        event.id = name if seen[name] == 1 or name == UNASSOCIATED else f"{name}({seen[name]})"
-        part.append(event)
-        n_picks += len(event.picks)
-    if repeated := [name for name, count in seen.items() if count > 1 and name != UNASSOCIATED]:
-        warn(
-            f"several events have the id {listed(repeated, 4)}; "
-            f"the later ones are named {repeated[0]}(2) and so on",
-            source.name,
-        )
-    if n_picks:
-        yield _table(part, numbered, kept)
+    waiting: list[str] = []
+    found = False
+    for part in parts:
+        ids = [names.name(event.id) for event in part.events]
+        waiting += ids
+        if len(part.owner):
+            table = _table(_completed(part, kept), ids, kept)
+            table.attrs = {"events": waiting, "numbered": names.numbered}
+            yield table
+            waiting, found = [], True
+    names.warn()
+    if waiting and found:
+        warn(f"there are no picks in event {listed(waiting, 4)}", source.name)
 
 
-def _table(events: list[Event], numbered: bool, kept: set[str]) -> pd.DataFrame:
-    """The columns in `kept`, which gains those that these events fill."""
+def _part(events: list[Event]) -> Part:
     picks = [pick for event in events for pick in event.picks]
     owner = np.repeat(np.arange(len(events)), [len(event.picks) for event in events])
-    ids = [event.id for event in events]
-    columns: dict[str, Any] = {"event": _column(ids).take(owner)}
+    columns = {}
     for name, values in zip(Pick._fields, zip(*picks, strict=True), strict=True):
-        if name in kept or _is_filled(values, Pick._field_defaults[name]):
-            kept.add(name)
-            columns[name] = _column(values)
+        default = Pick._field_defaults.get(name)
+        # Counting finds the default NaN by identity.
+        if default is None or values.count(default) < len(values):
+            columns[name] = pa.array(values, pa.float64() if isinstance(default, float) else None)
+    return Part(events, owner, pa.table(columns))
+
+
+def _completed(part: Part, kept: set[str]) -> Part:
+    """With the columns in `kept`, which gains those that this part fills."""
+    columns = {}
+    for name in Pick._fields:
+        default = Pick._field_defaults.get(name)
+        if name in part.picks.column_names:
+            values = part.picks[name]
+            values = values.fill_null(default) if values.null_count else values
+            if name in kept or _is_filled(values, default):
+                kept.add(name)
+                columns[name] = values
+        elif name in kept:
+            columns[name] = pa.repeat(default, len(part.owner))
+    return part._replace(picks=pa.table(columns))
+
+
+def _is_filled(values: Any, default: object) -> bool:
+    unsaid = pc.is_nan(values) if default != default else pc.equal(values, default)
+    return not pc.all(unsaid).as_py()
+
+
+def _table(part: Part, ids: list[str], kept: set[str]) -> pd.DataFrame:
+    picks = part.picks.add_column(0, "event", pa.array(ids, pa.string()).take(part.owner))
     for name, default in _EVENT_COLUMNS.items():
-        own = [getattr(event, name) for event in events]
-        if name in kept or _is_filled(own, default):
+        kind = pa.string() if default == "" else pa.float64()
+        values = pa.array([getattr(event, name) for event in part.events], kind)
+        if name in kept or _is_filled(values, default):
             kept.add(name)
-            columns[name] = _column(own).take(owner)
-    lines = pd.Index(columns.pop("line"), name="line")
-    columns["time_us"] = utc_times(columns["time_us"])
-    table = pd.DataFrame(columns, lines, copy=False).rename(columns={"time_us": "time"})
-    table.attrs = {"events": ids, "numbered": numbered}
-    return table
-
-
-def _is_filled(values: Sequence[Any], default: object) -> bool:
-    # Counting finds the default NaN by identity; any other NaN is unequal to itself.
-    if values.count(default) == len(values):
-        return False
-    return any(value == value and value != default for value in values)
-
-
-def _column(values: Sequence[Any]) -> Any:
-    return pd.Series(values, dtype="str").array if isinstance(values[0], str) else np.array(values)
+            picks = picks.append_column(name, values.take(part.owner))
+    table: pd.DataFrame = picks.to_pandas(use_threads=False).set_index("line")
+    table["time_us"] = utc_times(table["time_us"])
+    return table.rename(columns={"time_us": "time"})

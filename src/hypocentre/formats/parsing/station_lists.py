@@ -1,17 +1,25 @@
 """Stations as readers find them, and how a list of channels becomes a list of sites."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import combinations
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from hypocentre.errors import listed, warn
+from hypocentre.formats.parsing.marks import Remarks, is_placeholder
 from hypocentre.formats.sources.source import Source
 
 _NEVER, _FOREVER = -(2**63), 2**63 - 1
+# Beyond the deepest trench or borehole, and the highest summit.
+_LOWEST_M, _HIGHEST_M = -13_000, 9_000
+_COORDINATE = re.compile(r"\d*\.\d+|\d{4,}")
+
+Row = TypeVar("Row")
 
 
 class Site(NamedTuple):
@@ -33,7 +41,9 @@ class Site(NamedTuple):
 
     @property
     def position(self) -> tuple[float, ...]:
-        return self.latitude, self.longitude, self.elevation_m, self.burial_m
+        # One NaN object, so that unknown elevations compare equal inside tuples.
+        elevation_m = math.nan if math.isnan(self.elevation_m) else self.elevation_m
+        return self.latitude, self.longitude, elevation_m, self.burial_m
 
     @property
     def span_us(self) -> tuple[int, int]:
@@ -93,19 +103,46 @@ def _joined_epochs(sites: Iterable[Site]) -> list[Site]:
 
 
 def _in_two_places(sites: list[Site]) -> bool:
-    return any(
-        a.station == b.station and a.span_us[0] < b.span_us[1] and b.span_us[0] < a.span_us[1]
-        for a, b in combinations(sites, 2)
-    )
+    ordered = sorted(sites, key=lambda site: (site.station, site.span_us))
+    return any(a.station == b.station and b.span_us[0] < a.span_us[1] for a, b in pairwise(ordered))
 
 
-def site_table(sites: Sequence[Site]) -> pd.DataFrame:
-    """The native table, without the optional columns that no row fills."""
+def station_rows(
+    lines: Iterable[tuple[int, str]], parse: Callable[[int, str], Row], source: Source
+) -> list[Row]:
+    """Parse a list's lines. Blank lines, # comments, headings and unfinished rows are passed."""
+    rows, remarks = [], Remarks()
+    for line, text in lines:
+        if text.strip() and not text.lstrip().startswith("#"):
+            try:
+                rows.append(parse(line, text))
+            except (ValueError, OverflowError) as error:
+                if len(_COORDINATE.findall(text)) < 2:
+                    remarks.note("a heading or a station without a position is left out", [line])
+                else:
+                    source.bad_row(str(error), line)
+    remarks.warn(source)
+    return rows
+
+
+def is_unknown_height(metres: float) -> bool:
+    """Whether an elevation is a placeholder. Many a station is 999 m high, and few 999 m deep."""
+    return metres == -999 or abs(metres) == 9999 or not _LOWEST_M < metres < _HIGHEST_M
+
+
+def is_unknown_depth(metres: float) -> bool:
+    """Whether a sensor's depth below the ground is a placeholder."""
+    return metres == -1 or not -999 < metres < -_LOWEST_M or bool(is_placeholder(metres))
+
+
+def site_table(sites: Sequence[Site], source: Source) -> pd.DataFrame:
+    """The native table, without placeholders and the optional columns that no row fills."""
     table = pd.DataFrame(sites, columns=Site._fields).set_index("line")
     for column in ("start", "end"):
         times_us = pd.array([getattr(site, f"{column}_us") for site in sites], "Int64")
         table[f"{column}_us"] = pd.to_datetime(times_us, unit="us", utc=True)
     table = table.rename(columns={"start_us": "start", "end_us": "end"})
+    table = _without_placeholders(table, source) if sites else table
     unfilled = [column for column in ("elevation_m", "start", "end") if table[column].isna().all()]
     for column in ("burial_m", "name", "p_term_s", "s_term_s", "p_weight", "s_weight"):
         if (table[column] == Site._field_defaults[column]).all():
@@ -113,11 +150,34 @@ def site_table(sites: Sequence[Site]) -> pd.DataFrame:
     return table.drop(columns=unfilled)
 
 
-def warn_of_delays(stations: Iterable[str], source: Source) -> None:
-    """Say that the delays in a station file, if there are any, are left out."""
-    if names := list(dict.fromkeys(stations)):
-        warn(
-            f"the time delays of {listed(names, 4)} are not applied; give them with "
-            "--station-terms",
-            source.name,
-        )
+def _without_placeholders(table: pd.DataFrame, source: Source) -> pd.DataFrame:
+    nowhere = is_placeholder(table[["latitude", "longitude"]]).any(axis=1)
+    high = table["elevation_m"].map(is_unknown_height) & table["elevation_m"].notna() & ~nowhere
+    deep = table["burial_m"].map(is_unknown_depth)
+    late = is_placeholder(table[["p_term_s", "s_term_s"]])
+    found = {
+        "position": (nowhere, "left out"),
+        "elevation": (high, "taken as unknown"),
+        "sensor depth": (deep, "taken as 0"),
+        "delay": (late.any(axis=1), "taken as 0"),
+    }
+    remarks = [
+        f"the {what} of {listed(table['station'][rows].unique(), 4)} is a placeholder ({outcome})"
+        for what, (rows, outcome) in found.items()
+        if rows.any()
+    ]
+    if remarks:
+        warn("; ".join(remarks), source.name)
+    table = table.assign(
+        elevation_m=table["elevation_m"].mask(high),
+        burial_m=table["burial_m"].mask(deep, 0.0),
+        p_term_s=table["p_term_s"].mask(late[:, 0], 0.0),
+        s_term_s=table["s_term_s"].mask(late[:, 1], 0.0),
+    )
+    return table.iloc[~np.asarray(nowhere)]
+
+
+def ground_m(sensor_m: float, depth_m: float) -> float:
+    """The elevation of the ground above a sensor; placeholders stay recognisable."""
+    unknown = is_unknown_height(sensor_m) or is_unknown_depth(depth_m)
+    return sensor_m if unknown else round(sensor_m + depth_m, 6)

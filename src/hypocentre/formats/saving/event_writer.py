@@ -1,4 +1,4 @@
-"""Located events one at a time, as the writers of the field's formats need them."""
+"""What the writers of the field's formats share, and the warnings of what they leave out."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,9 +13,11 @@ from hypocentre.errors import counted, listed, warn
 Row = Any
 
 _DEFAULTS: dict[str, Any] = {
-    **dict.fromkeys(("pick_id", "channel", "phase_used", "status"), ""),
+    **dict.fromkeys(("pick_id", "channel", "phase_used", "status", "reason"), ""),
+    **dict.fromkeys(("polarity", "onset"), ""),
     **dict.fromkeys(("uncertainty_s", "station_term_s", "station_elevation_m"), math.nan),
     "weight": 1.0,
+    "sp_only": False,
 }
 # The optional columns that an output may have no room for, and what a warning calls them.
 _OF_PICKS = {
@@ -61,19 +63,36 @@ def with_event_columns(origins: pd.DataFrame, picks: pd.DataFrame) -> pd.DataFra
     return origins.assign(**added)
 
 
-def picks_by_event(picks: pd.DataFrame) -> dict[str, list[Row]]:
-    """Rows of picks or residuals by event, with defaults for absent optional columns.
+def completed_picks(picks: pd.DataFrame) -> pd.DataFrame:
+    """Picks or residuals with defaults for absent optional columns.
 
     `stated_uncertainty_s` and `stated_weight` are the reading's own, not the solver's.
     """
-    table = picks.assign(**{k: v for k, v in _DEFAULTS.items() if k not in picks}).fillna(_DEFAULTS)
+    filled = {
+        name: picks[name].where(picks[name].notna(), default) if name in picks else default
+        for name, default in _DEFAULTS.items()
+        if name not in picks or (default == default and picks[name].hasnans)
+    }
+    table = picks.assign(**filled)
+    table["sp_only"] = table["sp_only"].astype(bool)
     if "stated_weight" not in table:
         table["stated_uncertainty_s"] = table["uncertainty_s"]
         table["stated_weight"] = table["weight"].where(table["status"] != "outlier", 1.0)
+    return table
+
+
+def picks_by_event(picks: pd.DataFrame) -> dict[str, list[Row]]:
+    """The rows of `completed_picks` by event."""
     events = defaultdict(list)
-    for pick in table.itertuples(index=False):
+    for pick in completed_picks(picks).itertuples(index=False):
         events[str(pick.event)].append(pick)
     return events
+
+
+def sensor_elevations_m(stations: pd.DataFrame) -> pd.Series:
+    """The height of each station's sensor above sea level."""
+    heights = stations.reindex(columns=["elevation_m", "burial_m"]).fillna(0.0)
+    return heights["elevation_m"] - heights["burial_m"]
 
 
 def sigma_km(*variances_km2: float) -> float:
@@ -121,13 +140,19 @@ class Writer:
         """Write a chunk of events that have no origin, if the format can hold them."""
         raise NotImplementedError
 
+    def write_stations(self, stations: pd.DataFrame) -> None:
+        """Write stations, if the format's program has a file for them."""
+        raise NotImplementedError
+
     def event_text(self, origin: Row, picks: list[Row]) -> str:
         """One event in the format."""
         raise NotImplementedError
 
-    def put(self, text: str) -> None:
-        """Write text, after the opening if it is the first."""
-        self._stream.write((text if self._started else self.opening + text).encode())
+    def put(self, text: str | memoryview) -> None:
+        """Write text or UTF-8, after the opening if it is the first."""
+        if not self._started:
+            self._stream.write(self.opening.encode())
+        self._stream.write(text.encode() if isinstance(text, str) else text)
         self._stream.flush()
         self._started = True
 

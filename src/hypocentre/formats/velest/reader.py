@@ -1,7 +1,8 @@
-"""VELEST's picks (cnv), stations and models (Kissling 1995, VELEST user's guide 3.1)."""
+"""VELEST's stations and models, and which of its files one is."""
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import pandas as pd
@@ -9,35 +10,23 @@ import pandas as pd
 from hypocentre.errors import InputError
 from hypocentre.formats.parsing.fields import (
     NUMBER,
-    after,
     columns,
     fixed,
     head_lines,
-    minute_us,
     number,
     signed,
     words,
 )
 from hypocentre.formats.parsing.layer_lists import Layer, layer_table
-from hypocentre.formats.parsing.pick_lists import Event, Pick, graded, pick_tables
-from hypocentre.formats.parsing.station_lists import Site, site_table, station_code, warn_of_delays
+from hypocentre.formats.parsing.station_lists import Site, site_table, station_code, station_rows
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
+from hypocentre.formats.velest.picks import EVENT_LINE, GRAMMAR
 
-_HEADER = re.compile(
-    r"((?:\d\d)?[ \d]\d[ \d]\d[ \d]\d) ([ \d]{3}\d) ?( *-?\d*\.\d+) +-?[\d.]+[NS] *-?[\d.]+[EW]"
-)
-_ONE_PICK = re.compile(rf"\s*(\S+)\s+([A-Za-z])\s+(\d)\s+({NUMBER})\s*")
-# Stations have four columns, and five or six in later versions.
-_PACKED_PICKS = {
-    n + 8: re.compile(rf"(.{{{n}}})([PSMpsm])([ \d])([ \d.-]{{4,6}})") for n in (4, 5, 6)
-}
 _FORMAT = re.compile(r"\s*\(\s*a\d\s*,(?:\s*\dx\s*,)?\s*f\d", re.I)
 _DESCRIPTOR = re.compile(r"(\d{0,2})([afix])(\d{0,2})(?:\.(\d))?")
 _COUNT = re.compile(r"\s*(\d{1,3})(?:\s+[^\s\d.-].*|\s*)")
 _LAYER = re.compile(rf"\s*\d+\.\d*\s+{NUMBER}(?:\s+{NUMBER}|\s*$)")
-# The weight 4^-code multiplies the squared residual.
-_SCALE = [2.0**code for code in range(4)]
 
 
 def recognise(head: str) -> bool:
@@ -50,8 +39,8 @@ def holds(source: Source) -> list[Kind]:
 
 def _kinds(head: str) -> list[Kind]:
     first, second, third, *_ = [*head_lines(head), "", "", ""]
-    if _HEADER.match(first):
-        return ["picks"]
+    if EVENT_LINE.match(first):
+        return ["picks", "origins"]
     if _FORMAT.match(first):
         return ["stations"]
     pairs = (first, second), (second, third)
@@ -59,47 +48,11 @@ def _kinds(head: str) -> list[Kind]:
 
 
 def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
-    return pick_tables(_events(source) if "picks" in holds(source) else (), source)
+    return GRAMMAR.picks(source) if "picks" in holds(source) else iter(())
 
 
-def _events(source: Source) -> Iterator[Event]:
-    event, origin_us = None, 0
-    for line, card in source.lines():
-        header, picks = _HEADER.match(card), []
-        if header or card.strip() in ("", "9999"):
-            if event:
-                yield event
-            event = None
-        with source.row(line):
-            if header:
-                origin_us = after(minute_us(header[1] + header[2]), float(header[3]))
-                event = Event("".join(re.findall(r"EVID: *(\S+)", card)))
-            elif event:
-                picks = [_pick(line, *fields, origin_us) for fields in _readings(card.rstrip())]
-            elif card.strip() not in ("", "9999"):
-                raise ValueError("expected an event line, like 171008 0232 54.90 16.3850N 95.1750W")
-        if event:
-            event.add(source, *picks)
-    if event:
-        yield event
-
-
-def _readings(card: str) -> list[tuple[str, str, str, str]]:
-    matches = [_ONE_PICK.fullmatch(card)]
-    for width, pattern in _PACKED_PICKS.items():
-        if not all(matches):
-            matches = [
-                pattern.fullmatch(card[at : at + width]) for at in range(0, len(card), width)
-            ]
-    if not all(matches):
-        raise ValueError("expected P or S picks, each as station, phase, weight and travel time")
-    return [(match[1], match[2], match[3], match[4]) for match in matches if match]
-
-
-def _pick(line: int, station: str, phase: str, code: str, seconds: str, origin_us: int) -> Pick:
-    time_us = after(origin_us, number(seconds, "travel time"))
-    name = "PmP" if phase.upper() == "M" else phase.upper()
-    return Pick(line, station.strip(), name, time_us, *graded(code, _SCALE))
+def read_origins(source: Source) -> pd.DataFrame:
+    return GRAMMAR.origins(source) if "picks" in holds(source) else pd.DataFrame()
 
 
 def read_stations(source: Source) -> pd.DataFrame:
@@ -111,14 +64,7 @@ def read_stations(source: Source) -> pd.DataFrame:
     if len(spans) < 6:
         message = "expected a Fortran format, like (a4,f7.4,a1,1x,f8.4,a1,1x,i4)"
         raise InputError(message, source.name, line)
-    sites, delayed = [], []
-    for line, card in cards:
-        with source.row(line):
-            sites.append(_site(line, card, spans))
-            if any(re.search("[1-9]", columns(card, *span[:2])) for span in spans[8:10]):
-                delayed.append(sites[-1].station)
-    warn_of_delays(delayed, source)
-    return site_table(sites)
+    return site_table(station_rows(cards, partial(_site, spans), source), source)
 
 
 def _spans(statement: str) -> list[tuple[int, int, int]]:
@@ -132,7 +78,7 @@ def _spans(statement: str) -> list[tuple[int, int, int]]:
     return spans
 
 
-def _site(line: int, card: str, spans: list[tuple[int, int, int]]) -> Site:
+def _site(spans: list[tuple[int, int, int]], line: int, card: str) -> Site:
     def text(field: int) -> str:
         return columns(card, *spans[field][:2])
 
@@ -142,7 +88,10 @@ def _site(line: int, card: str, spans: list[tuple[int, int, int]]) -> Site:
 
     latitude = signed(value(1, "latitude"), text(2), "NS")
     longitude = signed(value(3, "longitude"), text(4), "EW")
-    return Site(line, station_code("", text(0)), latitude, longitude, value(5, "elevation"))
+    site = Site(line, station_code("", text(0)), latitude, longitude, value(5, "elevation"))
+    # Two numbers for VELEST's own use come before the delays.
+    p_term_s, s_term_s = (value(at, "delay") if at < len(spans) else 0.0 for at in (8, 9))
+    return site._replace(p_term_s=p_term_s, s_term_s=s_term_s)
 
 
 def read_model(source: Source) -> pd.DataFrame:
@@ -176,8 +125,8 @@ def _block(cards: list[tuple[int, str]], count: int, start: int, source: Source)
         with source.row(line):
             velocity, depth, *_ = words(card, "VELOCITY DEPTH")
             layer = Layer(line, number(depth, "depth"), number(velocity, "velocity"))
-            if layers and layer.depth_km <= layers[-1].depth_km:
-                raise ValueError("the layer is not deeper than the one before it")
+            if layers and layer.depth_km < layers[-1].depth_km:
+                raise ValueError("the layer is above the one before it")
             layers.append(layer)
     return layers
 

@@ -1,0 +1,1 @@
+"""VELEST (Kissling 1995, VELEST user's guide 3.1)."""
