@@ -1,39 +1,25 @@
 """`hypocentre simulate`: picks with a known truth."""
 
-from typing import Any
-
-import click
-
 from hypocentre.cli.shared import inputs, options, runtime
-from hypocentre.cli.shared.options import NUMBER, Numbers
+from hypocentre.cli.shared.parameters import Option, names, number, numbers, pair, read, written
 
 
-def _fraction(flag: str, help: str) -> options.Decorator[Any]:
-    return click.option(flag, type=NUMBER, default=0.0, metavar="FRACTION", help=help)
+class Simulate(options.Stations, options.ModelChoice, options.Output, options.Seed):
+    n_events = Option[int]("-n --events", type=int, default=10, metavar="N", help="How many; 10.")
+    origin = read("--origin", "Simulate these origins instead.")
+    depths_km = pair("--depths", "KM,KM", "Range.  [default: 1,20]")
+    outside = number("--outside", "FRACTION", "Of the events, to lie outside the network.", 0.0)
+    phases = names("--phases", "P,S", "The phases.  [default: P,S]")
+    picks = pair("--picks", "N,N", "Range per event.  [default: all]")
+    noise_s = numbers(
+        "--noise", "S[,S]", "One sigma of P, and of S if that is not twice as much; 0.05.", 1, 2
+    )
+    outliers = number("--outliers", "FRACTION", "Of the picks, to be 1 to 5 s off.", 0.0)
+    truth = written("--truth", "Write the true origins.")
 
 
-@runtime.command("simulate")
-@options.stations_option
-@options.model_options
-@options.beyond_option
-@click.option("-n", "--events", type=int, default=10, metavar="N", help="How many; 10.")
-@click.option("--origin", type=options.INPUT_FILE, help="Simulate these origins instead.")
-@click.option("--depths", type=Numbers(2), default="1,20", metavar="KM,KM", help="Range; 1,20.")
-@_fraction("--outside", "Of the events, to lie outside the network.")
-@options.names_option("--phases", "P,S", "The phases.  [default: P,S]")
-@click.option("--picks", type=Numbers(2), metavar="N,N", help="Range per event.  [default: all]")
-@click.option(
-    "--noise",
-    type=Numbers(1, 2),
-    default="0.05,0.1",
-    metavar="S[,S]",
-    help="One sigma of P, and of S if that is not twice as much; 0.05.",
-)
-@_fraction("--outliers", "Of the picks, to be 1 to 5 s off.")
-@options.seed_option
-@options.written_option("--truth", help="Write the true origins.")
-@options.output_options()
-def command(**given: Any) -> None:
+@runtime.command("simulate", Simulate)
+def command(settings: Simulate) -> None:
     """Simulate picks with noise and blunders, and keep the truth.
 
     \b
@@ -42,21 +28,25 @@ def command(**given: Any) -> None:
     """
     from hypocentre.simulation.simulate import simulate
 
-    stations, noise_s, picks = inputs.load_stations(None), given["noise"], given["picks"]
+    stations, noise_s, picks = (
+        inputs.load_stations(None),
+        settings.noise_s or (0.05,),
+        settings.picks,
+    )
     assert stations is not None
     simulation = simulate(
         stations,
         inputs.load_model(),
-        n_events=given["events"],
-        origins=given["origin"] and inputs.load_origins(given["origin"]),
-        depth_range_km=given["depths"],
-        outside_fraction=given["outside"],
-        phases=given["phases"] or ("P", "S"),
+        n_events=settings.n_events,
+        origins=inputs.load_origins(settings.origin) if settings.origin else None,
+        depth_range_km=settings.depths_km or (1.0, 20.0),
+        outside_fraction=settings.outside,
+        phases=settings.phases or ("P", "S"),
         picks_range=picks and (int(picks[0]), int(picks[1])),
-        noise_s=noise_s if len(noise_s) == 2 else (noise_s[0], 2 * noise_s[0]),
-        outlier_fraction=given["outliers"],
-        seed=given["seed"],
+        noise_s=(noise_s[0], noise_s[1] if len(noise_s) == 2 else 2 * noise_s[0]),
+        outlier_fraction=settings.outliers,
+        seed=settings.seed,
     )
-    if given["truth"]:
-        runtime.emit(simulation.truth, None, given["truth"])
-    runtime.emit(simulation.picks, given["output_format"], given["output"])
+    if settings.truth:
+        runtime.emit(simulation.truth, None, settings.truth)
+    runtime.emit(simulation.picks, settings.output_format, settings.output)

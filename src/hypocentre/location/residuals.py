@@ -1,5 +1,6 @@
 """The residuals table and the equations of condition, and the tally of picks left unused."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -34,7 +35,11 @@ _NOTES = {
     records.UNLOCATED: "the event was not located",
 }
 _NO_CURVE = "outside the range of the model's curves: no {phase} at this distance"
-_CARRIED = ("pick_id", "channel")
+_CARRIED = (
+    *("pick_id", "channel", "polarity", "onset", "sp_only"),
+    *("amplitude_nm", "amplitude", "amplitude_type", "amplitude_unit", "period_s", "duration_s"),
+    *("backazimuth_deg", "backazimuth_error_deg", "slowness_s_deg", "slowness_error_s_deg"),
+)
 
 
 class Outcomes:
@@ -135,6 +140,8 @@ class Tally:
 
     counts: dict[str, _Count] = field(default_factory=dict)
     n_unusable: int = 0
+    # Other warnings, each with a place {n} for how often it applies.
+    notes: Counter[str] = field(default_factory=Counter)
 
     @classmethod
     def of(cls, batch: Batch, outcomes: Outcomes) -> "Tally":
@@ -158,6 +165,7 @@ class Tally:
 
     def add(self, other: "Tally") -> None:
         self.n_unusable += other.n_unusable
+        self.notes += other.notes
         for reason, more in other.counts.items():
             count = self.counts.setdefault(reason, _Count(more.source, more.line))
             count.picks += more.picks
@@ -169,3 +177,5 @@ class Tally:
             picks = f"{counted(count.picks, 'pick')} at {listed(count.stations)}"
             joint = " " if reason.startswith("not used") else ": "
             warn(picks + joint + reason, count.source, count.line)
+        for note, times in self.notes.items():
+            warn(note.format(n=f"{times:,}"))

@@ -18,6 +18,7 @@ from hypocentre.location.solver.records import (
     EPICENTRE_FIXED,
     Options,
 )
+from hypocentre.magnitude.scale import MagnitudeScale
 from hypocentre.selection import Selection
 from hypocentre.traveltime.curves.models import curve_depths
 from hypocentre.traveltime.model import DEEPEST_KM, Model
@@ -44,6 +45,7 @@ class Keywords(TypedDict, total=False):
     trace: bool
     posterior_samples: int
     seed: int
+    magnitudes: MagnitudeScale
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Settings:
     trace: bool = False
     posterior_samples: int = 0
     seed: int = 0
+    magnitudes: MagnitudeScale = field(default_factory=MagnitudeScale)
 
     def __post_init__(self) -> None:
         if self.misfit not in ("robust", "l2"):

@@ -144,11 +144,11 @@ def test_every_pick_left_out_has_its_reason():
 
 
 def test_a_phase_that_no_model_knows_is_fitted_but_stays_out_of_the_model():
-    table = picks([1, 2] * 2, [15, 29, 20, 35], phase=["P*", "P*", "PmP", "PmP"])
+    table = picks([1, 2] * 2, [15, 29, 20, 35], phase=["P*", "P*", "PmS", "PmS"])
     fitted = fit_curves(table, origin_time=ORIGIN)
-    assert list(fitted.curves["phase"]) == ["P*", "PmP"]
+    assert list(fitted.curves["phase"]) == ["P*", "PmS"]
     assert fitted.curves["velocity_error_km_s"].isna().all()
-    with pytest.warns(HypocentreWarning, match="leaves out PmP"):
+    with pytest.warns(HypocentreWarning, match="leaves out PmS"):
         assert list(fitted.model()["phase"]) == ["Pb"]
 
 
