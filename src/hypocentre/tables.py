@@ -19,10 +19,15 @@ DEFAULT_EVENT = "1"
 DEFAULT_VP_VS = 1.73
 # The event of picks that belong to none, as associators write it.
 UNASSOCIATED = "-1"
+FINER_TIMES = "times are kept to the microsecond; these are finer, and were rounded"
 POLARITIES = ("up", "down")
 ONSETS = ("impulsive", "emergent", "questionable")
-# What a row has in an optional column that only other rows' files gave, if not NaN or "".
+# What a row has in an optional column that only other rows' files gave, if not NaN.
 NEUTRAL = {"sp_only": False, "p_term_s": 0.0, "s_term_s": 0.0, "p_weight": 1.0, "s_weight": 1.0}
+_SIDE_TEXTS = ("amplitude_type", "amplitude_unit", "given_magnitude_type", "event_type")
+TEXTS = (*_SIDE_TEXTS, "polarity", "onset", "channel", "pick_id", "name")
+# The latest phases of a distant earthquake come an hour after its first.
+LONGEST_EVENT_S = 3900
 
 _A_DELAY = (-86400, 86400, "a number of seconds")
 _A_WEIGHT = (0, 1e6, "zero or more")
@@ -46,13 +51,13 @@ _SIDE_NUMBERS = {
     "slowness_error_s_deg": (1e-6, 1e4),
     "given_magnitude": (-8.9, 9.8),
 }
-_SIDE_TEXTS = ("amplitude_type", "amplitude_unit", "given_magnitude_type", "event_type")
 
 
 class RowError(InputError):
     """An error about the first of some rows; `rows` has the positions of them all."""
 
     rows: Sequence[int] = ()
+    message_about: Callable[[int], str]
 
 
 def source_of(table: pd.DataFrame) -> str | None:
@@ -74,7 +79,7 @@ def refuse(table: pd.DataFrame, bad: ArrayLike, message: Callable[[pd.Series], s
         line = line_of(table, row)
         text = message(table.iloc[row])
         error = RowError(text if line else f"row {row + 1}: {text}", source_of(table), line)
-        error.rows = rows.tolist()
+        error.rows, error.message_about = rows.tolist(), lambda row: message(table.iloc[row])
         raise error
 
 
@@ -228,7 +233,7 @@ def _is_one_event(picks: pd.DataFrame) -> bool:
         return True
     readings = picks[["station", "phase"]].assign(seconds=microseconds(picks["time"]) / 1e6)
     seconds = readings["seconds"]
-    far = (seconds - float(seconds.quantile(0.5, "lower"))).abs() > 3600 + 300
+    far = (seconds - float(seconds.quantile(0.5, "lower"))).abs() > LONGEST_EVENT_S
     first = readings.groupby(["station", "phase"])["seconds"].transform("min")
     again = (seconds.to_numpy() - first.to_numpy() > 20) & (picks["phase"] != "").to_numpy()
     return all(odd.sum() <= max(1, len(picks) / 4) for odd in (far, again))
@@ -256,7 +261,9 @@ def check_text(table: pd.DataFrame, column: str, required: bool = True) -> None:
     values = table[column]
     if values.dtype.kind == "f" and (values.dropna() % 1 == 0).all():
         values = values.astype("Int64")
-    table[column] = values.astype("str").fillna("")
+    if values.hasnans:
+        values = values.astype(object).where(values.notna(), "")
+    table[column] = values.astype("str")
     if required:
         refuse(table, table[column] == "", lambda _: f"the {column} is missing")
 
@@ -289,8 +296,19 @@ def check_time(table: pd.DataFrame, column: str, required: bool = True) -> None:
             lambda row: f"{column} {row[column]!r} is not a time; write 2016-10-14T00:00:10.49Z",
         )
         table[column] = times.dt.round("us").astype(TIME_DTYPE)
+        # Rounding shows only where picks are very close, as in a laboratory's sample.
+        if required and _is_finer(given, times):
+            warn(FINER_TIMES, source_of(table))
     if required:
         refuse(table, table[column].isna(), lambda _: f"the {column} is missing")
+
+
+def _is_finer(given: pd.Series, times: pd.Series) -> bool:
+    if not times.max() - times.min() < pd.Timedelta(1, "s"):
+        return False
+    if given.dtype.kind == "f":
+        return bool(((given * 1e6 - (given * 1e6).round()).abs() > 1e-3).any())
+    return bool(times.dt.nanosecond.any())
 
 
 def check_number(

@@ -1,23 +1,22 @@
 """Files to tables. A source is a path, "-" for standard input, or a file object."""
 
-import os
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Unpack
 
 import pandas as pd
 
-from hypocentre.errors import InputError, listed, warn
-from hypocentre.formats.loading import pick_chunks as chunks
+from hypocentre.errors import InputError
 from hypocentre.formats.loading.checked_tables import joined, read_main, read_table
-from hypocentre.formats.loading.pick_stream import PickStream, check_sizes
+from hypocentre.formats.loading.events import CHUNK_PICKS as CHUNK_PICKS
+from hypocentre.formats.loading.events import all_picks, chunks_of
+from hypocentre.formats.loading.pick_stream import PickStream
+from hypocentre.formats.loading.separation import separated
+from hypocentre.formats.loading.station_files import read_station_files
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.read_options import ReadKeywords, ReadOptions
-from hypocentre.formats.sources.source import NothingHeldError, Source, SourceLike
+from hypocentre.formats.sources.source import Source, SourceLike
 
 Sources = SourceLike | Iterable[SourceLike]
-
-CHUNK_PICKS = 100_000
 
 
 def read_picks(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
@@ -43,6 +42,13 @@ def read_picks(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFram
         "m" or "km", for a table's elevations.
     sampling_rate_hz
         For picks given as sample numbers. Default: 100.
+    columns
+        The columns of a table without a usable header, such as "station,phase,time"; "-" skips
+        one. With several such texts, each serves the kind of table that it makes.
+    weights
+        "codes" if a table's weights are HYPO71's codes, "factors" to say that they are not.
+    score_error_s
+        Give a pick that has a picker's score the uncertainty `score_error_s / sqrt(score)`.
 
     Returns
     -------
@@ -51,12 +57,7 @@ def read_picks(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFram
         have the event "-1". `attrs["empty_events"]`, if present, maps the id of each event
         without picks to the id of the event before it.
     """
-    stream = PickStream(_several(sources), ReadOptions(**options), live=False)
-    picks = joined(list(stream))
-    check_sizes(picks)
-    if stream.empty_events:
-        picks.attrs["empty_events"] = stream.empty_events
-    return picks
+    return all_picks(PickStream(_several(sources), ReadOptions(**options), live=False))
 
 
 def iter_picks(
@@ -83,28 +84,13 @@ def iter_picks(
     DataFrame
         With `attrs["progress"]`, the fraction done; None for a grouped pipe.
     """
-    if chunk_picks < 1:
-        raise InputError("chunk_picks must be 1 or more")
     stream = PickStream(_several(sources), ReadOptions(**options), live=grouped)
-    for chunk in (chunks.as_grouped if grouped else chunks.regrouped)(stream, chunk_picks):
-        check_sizes(chunk)
-        chunk.attrs.setdefault("progress", stream.progress)
-        if waiting := stream.empty_events:
-            here = {"", *chunk["event"].unique()}
-            empty = [event for event, previous in waiting.items() if previous in here]
-            chunk.attrs["empty_events"] = {event: waiting.pop(event) for event in empty}
-        yield chunk
+    yield from chunks_of(stream, chunk_picks, grouped)
 
 
 def read_stations(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
     """Read stations from files or folders of files; the options are those of `read_picks`."""
-    parts = []
-    for source in _several(sources):
-        if isinstance(source, str | os.PathLike) and Path(source).is_dir():
-            parts.append(_stations_in_folder(Path(source), options))
-        else:
-            parts.append(_read(source, "stations", options))
-    return joined(parts)
+    return read_station_files(_several(sources), ReadOptions(**options))
 
 
 def read_model(source: SourceLike, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
@@ -113,7 +99,7 @@ def read_model(source: SourceLike, **options: Unpack[ReadKeywords]) -> pd.DataFr
 
 
 def read_origins(source: SourceLike, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
-    """Read origins, such as those that `locate` writes as CSV, JSON or JSON Lines."""
+    """Read origins, from a table or any format that holds them, as all that `locate` writes do."""
     return _read(source, "origins", options)
 
 
@@ -133,7 +119,7 @@ def read_main_table(
     present = set(table["event"].unique()) if events else set()
     if empty := [event for event in events if event not in present]:
         table.attrs["empty_events"] = dict.fromkeys(empty, "")
-    return kind, table
+    return kind, separated(table) if kind == "picks" else table
 
 
 def _read(given: SourceLike, kind: Kind, options: ReadKeywords) -> pd.DataFrame:
@@ -148,19 +134,3 @@ def _several(sources: Sources) -> list[SourceLike]:
     if not several:
         raise InputError("no file was given")
     return several  # type: ignore[return-value]
-
-
-def _stations_in_folder(folder: Path, options: ReadKeywords) -> pd.DataFrame:
-    parts, others = [], []
-    for path in sorted(p for p in folder.iterdir() if p.is_file() and p.name[0] != "."):
-        try:
-            parts.append(_read(path, "stations", options))
-        except NothingHeldError:
-            others.append(path.name)
-    if not parts:
-        raise InputError("the folder holds no station file", str(folder))
-    if others:
-        warn(f"no stations were found in {listed(others)}", str(folder))
-    stations = joined(parts).reset_index(drop=True)
-    stations.attrs["source"] = str(folder)
-    return stations

@@ -44,6 +44,7 @@ READERS = {
     "geojson": "geojson",
     "isc-stations": "inventories.isc",
     "hypo71-summary": "hypo71.summary",
+    "comcat": "pickers.comcat",
     "csv": "tabular.reader",
     "seiscomp-inventory": "inventories.seiscomp",
     "quakeml": "quakeml.reader",
@@ -73,7 +74,8 @@ READERS = {
 }
 # Other names that --input-format takes.
 _ALIASES = {
-    **dict.fromkeys(("xlsx", "json", "jsonl", "gamma", "pyocto", "seisbench"), "csv"),
+    **dict.fromkeys(("xlsx", "json", "jsonl", "parquet"), "csv"),
+    **dict.fromkeys(("gamma", "pyocto", "seisbench", "quakemigrate", "growclust"), "csv"),
     **dict.fromkeys(("nonlinloc", "obs", "hyp"), "nlloc"),
     **dict.fromkeys(("nd", "tvel"), "taup"),
     "seiscomp": "quakeml",

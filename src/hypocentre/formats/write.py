@@ -43,7 +43,7 @@ def write_origins(
     path
         The file to write.
     format
-        "csv", "json", "jsonl", "quakeml", "geojson", "hypodd", "nlloc" or "hypo71".
+        "csv", "json", "jsonl", "parquet", "quakeml", "geojson", "hypodd", "nlloc" or "hypo71".
         Default: from the extension, where .xml is QuakeML, .pha hypoDD, .hyp NonLinLoc and
         .sum HYPO71.
     """

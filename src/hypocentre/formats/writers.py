@@ -17,7 +17,7 @@ class Output(NamedTuple):
     holds_stations: bool = False
 
 
-TABLE_FORMATS = ("csv", "json", "jsonl")
+TABLE_FORMATS = ("csv", "json", "jsonl", "parquet")
 WRITERS = {
     "quakeml": Output("quakeml.writer.QuakeMLWriter", ("xml", "qml"), holds_picks=True),
     "geojson": Output("geojson.GeoJSONWriter"),

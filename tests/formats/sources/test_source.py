@@ -53,3 +53,21 @@ def test_the_limit_on_picks_per_event():
     rows = b"7,A,P,2020-01-01T00:00:01Z\n" * (limits.PICKS_PER_EVENT + 1)
     with pytest.raises(InputError, match="event 7 has more picks"):
         read_picks(io.BytesIO(b"event,station,phase,time\n" + rows))
+
+
+@pytest.mark.parametrize("filler", [b"\n", b",,\n", b"#\n"])
+def test_endless_empty_rows_are_refused_before_any_is_parsed(filler):
+    member = gzip.compress(filler * (2**23 // len(filler)), 6)
+    with (
+        Source(io.BytesIO(gzip.compress(b"station,phase,time\n") + member * 75)) as source,
+        pytest.raises(InputError, match="unpacks to more"),
+    ):
+        next(source.blocks())
+
+
+def test_endless_empty_lines_that_are_not_packed():
+    with (
+        Source(io.BytesIO(b"station,phase,time\n" + b"\n" * 2**23)) as source,
+        pytest.raises(InputError, match="empty lines in a row"),
+    ):
+        next(source.blocks())

@@ -168,7 +168,7 @@ def test_a_bad_row_stops_the_run_at_its_line_unless_skipped(row):
     [
         ("", "empty"),
         (HEADER, "holds no picks"),
-        ("\n".join(ROWS), "header row"),
+        ("0012,NA,1,2\n", "header row"),
         ("station,time\nA,1\n", "no phase column"),
         ("station,lat,lon\nA,1,2\n", "seems to hold stations"),
         (
@@ -188,7 +188,7 @@ def test_a_file_without_picks_says_why(text, message):
     ("text", "message"),
     [
         ("depth_km,vp_km_s,vs_km_s\n0,5,3\n4,6,6\n", "line 3: Vs"),
-        ("depth_km,vp_km_s\n0,5\n9,6\n4,7\n", "line 4: .*sorted"),
+        ("depth_km,vp_km_s\n0,5\n9,6\n4,7\n", "line 4: .*sort"),
         ("depth_km,vp_km_s\n#DIV/0!,5\n4,6\n", "line 2: .*not a number"),
         ("depth_km,vp_km_s\n0,NaN\n", "line 2: vp_km_s is missing"),
         ("depth_km,vp_km_s,vp_gradient\n0,5,0.1\n", "gradient"),

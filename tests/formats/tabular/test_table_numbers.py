@@ -81,3 +81,21 @@ def test_three_decimals_between_semicolons_are_not_thousands(cell):
 def test_a_model_in_metres():
     model = read_model(io.StringIO("Depth (m) Vp (m/s) Vp/Vs\n1500 5250 1.75\n"))
     assert model.iloc[0].tolist() == [1.5, 5.25, 3.0]
+
+
+def test_layers_with_gradients_become_nodes():
+    model = read_model(io.StringIO("depth,vp,vs,vp_gradient\n0,4,2,0.5\n2,6,3.5,0\n"))
+    assert model.to_numpy().tolist() == [
+        [0, 4, 2, "linear"],
+        [2, 5, 2.5, "linear"],
+        [2, 6, 3.5, "linear"],
+    ]
+
+
+@pytest.mark.parametrize(("places", "east"), [("lon,lat", 3), ("x,y", 3), ("x (m),y (m)", 0.003)])
+def test_a_model_with_places_is_a_grid(places, east):
+    rows = [f"{x},{y},{z},6\n" for x in (3, 4) for y in (1, 2) for z in (0, 5)]
+    grid = read_model(io.StringIO(f"{places},depth,vp\n" + "".join(rows)))
+    assert (grid.attrs["kind"], grid.iloc[0].tolist()) == ("gridded", [0, 6, east, east / 3])
+    column = read_model(io.StringIO(f"{places},depth,vp\n" + "".join(rows[:2])))
+    assert (column.attrs["kind"], column.shape) == ("layered", (2, 2))

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from hypocentre.cli.shared.files import files
+from hypocentre.cli.shared.loaded import loaded, warn_of_unused_model
 from hypocentre.cli.shared.options import (
     Events,
     ModelChoice,
@@ -37,6 +38,7 @@ from hypocentre.errors import InputError, listed, warn
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hypocentre.formats.loading.pick_stream import PickStream
     from hypocentre.formats.sources.read_options import ReadKeywords
     from hypocentre.selection import Selection
     from hypocentre.traveltime.model import Model
@@ -61,6 +63,14 @@ class Reading(Options, heading="Reading files"):
     sampling_rate_hz = number(
         "--sampling-rate", "HZ", "For picks given as sample numbers.  [default: 100]"
     )
+    columns = Option[tuple[str, ...]](
+        "--columns",
+        multiple=True,
+        metavar="A,B,C",
+        help="The columns of a table without a header, - to skip one; repeat for another table.",
+    )
+    weights = choice("--weights", ["codes", "factors"], "A table's weights: in codes, 0 is best.")
+    score_error_s = number("--score-error", "S", "Make pickers' scores errors: S / sqrt(score).")
 
 
 input_options = decorator(*Reading.declared())
@@ -94,10 +104,9 @@ def picks_sources() -> tuple[str, ...]:
 
 def load_picks() -> pd.DataFrame:
     """All the picks of the events that --event asks for, without the unassociated ones."""
-    from hypocentre.formats.read import read_picks
+    from hypocentre.formats.loading.events import all_picks
 
-    picks = read_picks(picks_sources(), **reading_options(main_input=True))
-    (wanted,) = chosen(iter([picks]))
+    (wanted,) = chosen(iter([all_picks(_pick_stream(live=False))]))
     return wanted
 
 
@@ -106,10 +115,19 @@ def iter_picks(*, keep_unassociated: bool = False, **chunking: Any) -> Iterator[
 
     With `keep_unassociated`, such picks are warned of but stay, and a chunk may hold no others.
     """
-    from hypocentre.formats import read
+    from hypocentre.formats.loading.events import chunks_of
 
-    chunks = read.iter_picks(picks_sources(), **chunking, **reading_options(main_input=True))
-    return chosen(chunks, keep_unassociated)
+    stream = _pick_stream(live=chunking.get("grouped", False))
+    return chosen(chunks_of(stream, **chunking), keep_unassociated)
+
+
+def _pick_stream(live: bool) -> PickStream:
+    from hypocentre.formats.loading.pick_stream import PickStream
+    from hypocentre.formats.sources.read_options import ReadOptions
+
+    stream = PickStream(picks_sources(), ReadOptions(**reading_options(main_input=True)), live)
+    loaded().also_held = stream.also_held
+    return stream
 
 
 def selection() -> Selection:
@@ -127,19 +145,24 @@ def selection() -> Selection:
 
 
 def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.DataFrame | None:
-    """The stations of -s, else those in the picks, else stations.csv beside the picks or here.
+    """The stations of -s, else those in the pick files, else stations.csv beside the picks or here.
 
-    `attrs["source"]` names where they came from.
+    `attrs["source"]` names where they came from. A faulty row stops the run only if some of
+    `picks`, or of the chunks that follow, need it.
     """
-    from hypocentre.formats.read import read_stations
     from hypocentre.matching import stations_in_picks
 
     sources: Sequence[str] = Stations.current().station_files
     if not sources and picks is not None and (own := stations_in_picks(picks)) is not None:
         return own
+    if (
+        not sources
+        and (own := loaded().own_stations(picks, selection(), reading_options())) is not None
+    ):
+        return own
     sources = sources or _found("stations.csv") or _found("stations.csv", [Path()])
     if sources:
-        return read_stations(sources, **reading_options())
+        return loaded().read_stations(sources, picks, selection(), reading_options())
     if required:
         raise InputError(
             "no stations: there is no stations.csv beside the picks or in this folder; "
@@ -160,11 +183,15 @@ def model_source() -> str | tuple[str, ...] | None:
 
 
 def load_model() -> Model:
-    """The model that the options of `ModelChoice` ask for."""
+    """The model that the options of `ModelChoice` ask for; by default the pick file's own."""
     from hypocentre.formats.read import read_model
     from hypocentre.traveltime import model
 
-    wanted, source, options = ModelChoice.current(), model_source(), reading_options()
+    wanted, options = ModelChoice.current(), reading_options()
+    own = None if wanted.model or wanted.vp is not None else loaded().own_model(options)
+    source = model_source() if own is None else own
+    if source is None and wanted.vp is None:
+        warn_of_unused_model(Stations.current().station_files)
     if wanted.beyond:
         files().add_input(wanted.beyond[1])
     # `load_model` reads a file as it stands, and knows the built-in names.
@@ -228,7 +255,7 @@ def chosen(
     missing, unmatched = set(events), wanted.unmatched()
     examples: list[str] = []
     n_picks = n_loose = 0
-    source = None
+    source, state = None, loaded()
     for picks in chunks:
         source = tables.source_of(picks)
         loose = (picks["event"] == tables.UNASSOCIATED).to_numpy()
@@ -241,6 +268,7 @@ def chosen(
             missing -= set(tables.event_ids(picks))
         if len(picks):
             unmatched = unmatched and unmatched & wanted.unmatched(picks)
+            state.check(picks, wanted)
             yield picks
     if not events or n_loose == n_picks:
         tables.report_unassociated(n_loose, n_picks, source)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from types import ModuleType
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -33,7 +33,7 @@ def read_table(source: Source, kind: Kind) -> pd.DataFrame:
 
 def read_parts(source: Source, kind: Kind) -> Iterator[pd.DataFrame]:
     """A source's table in checked parts: several where its reader has `stream_picks`."""
-    reader = _reader(source)
+    reader = _reader(source, kind)
     parts: Iterator[pd.DataFrame] = iter(())
     if kind == "picks" and hasattr(reader, "stream_picks"):
         parts = reader.stream_picks(source)
@@ -54,7 +54,7 @@ def read_parts(source: Source, kind: Kind) -> Iterator[pd.DataFrame]:
 
 def read_main(source: Source) -> tuple[Kind, list[pd.DataFrame]]:
     """The parts of the main thing that a source holds, of picks, stations and a model."""
-    held = readers.kinds_held(_reader(source), source)
+    held = kinds_held(source)
     wanted: list[Kind] = [kind for kind in held if kind in ("picks", "stations", "model")]
     errors = []
     for kind in wanted or ["picks"]:
@@ -66,13 +66,20 @@ def read_main(source: Source) -> tuple[Kind, list[pd.DataFrame]]:
     raise NothingHeldError(errors[0].message + hint, source.name)
 
 
+def kinds_held(source: Source) -> list[Kind]:
+    """What a source may hold, the main thing first."""
+    stated = [kind for kind in get_args(Kind) if _is_stated(source, kind)]
+    return stated or readers.kinds_held(_recognised(source), source)
+
+
 def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """Parts as one table. Line numbers are kept only if they all refer to one file."""
     if len(parts) == 1:
         return parts[0]
     names = list(dict.fromkeys(str(tables.source_of(part)) for part in parts))
-    whole = pd.concat(parts, ignore_index=len(names) > 1)
-    _fill_gaps(whole)
+    types = {name: dtype for part in parts for name, dtype in part.dtypes.items()}
+    alike = [with_all_columns(part, types) for part in parts]
+    whole = pd.concat(alike, ignore_index=len(names) > 1)
     whole.attrs = parts[0].attrs | {"source": ", ".join(names[:3]) + ", ..." * (len(names) > 3)}
     return whole
 
@@ -82,23 +89,43 @@ def with_all_columns(part: pd.DataFrame, types: Mapping[Hashable, Any]) -> pd.Da
     if list(part.columns) == list(types):
         return part
     absent = {
-        name: pd.Series(tables.NEUTRAL.get(str(name)), part.index, dtype)
+        name: pd.Series(_neutral(str(name)), part.index, dtype)
         for name, dtype in types.items()
         if name not in part
     }
-    whole = part.assign(**{str(name): column.array for name, column in absent.items()})[list(types)]
-    _fill_gaps(whole)
-    return whole
+    whole = part.assign(**{str(name): column.array for name, column in absent.items()})
+    return whole[list(types)]
 
 
-def _fill_gaps(table: pd.DataFrame) -> None:
-    for column in table.columns:
-        neutral = "" if table[column].dtype == "str" else tables.NEUTRAL.get(column)
-        if neutral is not None and table[column].hasnans:
-            table[column] = table[column].where(table[column].notna(), neutral).infer_objects()
+def _neutral(column: str) -> object:
+    return "" if column in tables.TEXTS else tables.NEUTRAL.get(column)
 
 
-def _reader(source: Source) -> ModuleType:
+def _is_stated(source: Source, kind: Kind) -> bool:
+    if not source.options.columns or source.options.input_format:
+        return False
+    while source.live and source.extend_head():
+        pass
+    return table.is_stated(source, kind)
+
+
+def _reader(source: Source, kind: Kind) -> ModuleType:
+    if _is_stated(source, kind):
+        return table
+    reader = _recognised(source)
+    # Bare rows of numbers may pass for another format, as a model does for hypoDD's stations.
+    mistaken = not source.options.input_format and not readers.reads(reader, kind)
+    return table if mistaken and table.is_bare(source, kind) else reader
+
+
+def _recognised(source: Source) -> ModuleType:
+    if "reader" not in source.memo:
+        source.memo["reader"] = _recognise(source)
+    reader: ModuleType = source.memo["reader"]
+    return reader
+
+
+def _recognise(source: Source) -> ModuleType:
     # Of a pipe that is still open, a table's header is enough; other formats get the full head.
     while source.live and not table.recognise(source.head.rpartition("\n")[0]):
         if not source.extend_head():
@@ -115,8 +142,12 @@ def _without_bad_rows(part: pd.DataFrame, check: Check, source: Source) -> pd.Da
         except tables.RowError as error:
             if not source.options.skip_bad_rows:
                 raise
-            for row in error.rows:
-                source.bad_row(error.message, tables.line_of(part, row))
+            codes = part["station"].tolist() if "station" in part else None
+            for position, row in enumerate(error.rows):
+                message = error.message_about(row) if position < 100 else error.message
+                source.bad_row(
+                    message, tables.line_of(part, row), str(codes[row]) if codes else None
+                )
             part = part[~pd.RangeIndex(len(part)).isin(error.rows)]
     return part
 

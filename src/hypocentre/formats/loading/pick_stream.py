@@ -1,12 +1,13 @@
 """The picks of several sources as one stream, with each event under an id of its own."""
 
+import io
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 import pandas as pd
 
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.formats.loading.checked_tables import read_parts
+from hypocentre.formats.loading.checked_tables import kinds_held, read_parts
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.read_options import ReadOptions
 from hypocentre.formats.sources.source import NoRowsError, Source, SourceLike
@@ -25,11 +26,14 @@ class PickStream:
         The events without picks so far, each with the id of the event before it, or "".
     progress
         The fraction of the input read so far; None for a pipe.
+    also_held
+        For "stations" and "model", the sources read so far that hold those too, to be read again.
     """
 
     def __init__(self, sources: Sequence[SourceLike], options: ReadOptions, live: bool) -> None:
         self.empty_events: dict[str, str] = {}
         self.progress: float | None = None
+        self.also_held: dict[str, list[SourceLike]] = {"stations": [], "model": []}
         self._sources, self._options, self._live = sources, options, live
         self._last_event = ""
         self._spans_us: dict[str, tuple[int, int]] = {}
@@ -42,7 +46,7 @@ class PickStream:
         for position, given in enumerate(self._sources):
             with Source(given, self._options, live=self._live) as source:
                 ids: dict[str, str] = {UNASSOCIATED: UNASSOCIATED}
-                for part in self._parts(source):
+                for part in self._parts(source, given):
                     numbered = part.attrs.pop("numbered", False)
                     every_event = part.attrs.pop("events", ())
                     if len(self._sources) > 1:
@@ -53,19 +57,30 @@ class PickStream:
                     yield part
         self._warn()
 
-    def _parts(self, source: Source) -> Iterator[pd.DataFrame]:
+    def _parts(self, source: Source, given: SourceLike) -> Iterator[pd.DataFrame]:
         """A file without picks stops the run only if no other has any."""
         try:
+            self._note_held(source, given)
             yield from read_parts(source, "picks")
+            _warn_of_idle_options(source)
         except NoRowsError:
             self._without_picks.append(source.name)
             if len(self._without_picks) == len(self._sources):
                 raise
 
+    def _note_held(self, source: Source, given: SourceLike) -> None:
+        # With --columns for each kind, a table might seem to be all of them.
+        held = [] if source.options.columns else kinds_held(source)
+        for kind in self.also_held.keys() & held if "picks" in held else ():
+            if source.fraction_read() is None:
+                given = io.BytesIO(source.open().read())
+                given.name = source.name
+            self.also_held[kind].append(given)
+
     def _keep_apart(
         self, part: pd.DataFrame, ids: dict[str, str], numbered: bool, n_events: int
     ) -> None:
-        times = pd.Series(microseconds(part["time"])).groupby(part["event"].array, sort=False)
+        times = pd.Series(microseconds(part["time"])).groupby(part["event"].to_numpy(), sort=False)
         spans = times.agg(["min", "max"])
         for event, first, last in zip(spans.index.tolist(), *spans.T.to_numpy(), strict=True):
             if event in ids:
@@ -123,6 +138,13 @@ class PickStream:
                 "picks with the same event id and time in several files are taken as one event: "
                 f"{listed(self._merged)}"
             )
+
+
+def _warn_of_idle_options(source: Source) -> None:
+    if source.options.score_error_s and "score_error_s" not in source.applied:
+        warn("--score-error has no effect: the picks have no column of scores", source.name)
+    if source.options.weights == "codes" and "weights" not in source.applied:
+        warn("--weights codes has no effect: it is for a table's weight column", source.name)
 
 
 def check_sizes(picks: pd.DataFrame) -> None:

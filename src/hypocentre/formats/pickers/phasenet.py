@@ -4,12 +4,15 @@ Its current files, with a pick a row, are ordinary tables.
 """
 
 import re
+from itertools import chain, repeat
 
 import pandas as pd
 
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import reader as table
+from hypocentre.formats.tabular.picks.weights import score_errors_s
+from hypocentre.station_codes import code_in_file_name
 from hypocentre.tables import UNASSOCIATED
 
 DEFAULT_RATE_HZ = 100.0
@@ -45,8 +48,12 @@ def read_picks(source: Source) -> pd.DataFrame:
                 rows += [(line, *pick) for pick in _picks(labels, _cells(text, delimiter), rate_hz)]
     if source.options.sampling_rate_hz is None:
         warn("the picks are sample numbers; 100 Hz is assumed (see --sampling-rate)", source.name)
-    picks = pd.DataFrame(rows, columns=["line", "station", "phase", "time"]).set_index("line")
+    picks = pd.DataFrame(rows, columns=["line", "station", "phase", "time", "score"])
+    picks = picks.set_index("line")
     picks.insert(0, "event", UNASSOCIATED)
+    scores = pd.to_numeric(picks.pop("score"), errors="coerce").to_numpy(float)
+    if source.options.score_error_s and any(label.endswith("_prob") for label in labels):
+        picks["uncertainty_s"] = score_errors_s(scores, source)
     return picks
 
 
@@ -57,19 +64,24 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def _picks(
     labels: list[str], cells: list[str], rate_hz: float
-) -> list[tuple[str, str, pd.Timestamp]]:
+) -> list[tuple[str, str, pd.Timestamp, str]]:
     if len(cells) != len(labels):
         raise ValueError(f"the row has {len(cells)} cells, but the header has {len(labels)}")
     row = dict(zip(labels, cells, strict=True))
     start = pd.to_datetime(row["t0"], utc=True, format="ISO8601", errors="coerce")
     if pd.isna(start):
         raise ValueError(f"t0 {row['t0'][:40]!r} is not a time")
+    station, start = code_in_file_name(row["fname"].strip('"')), start.as_unit("us")
     return [
-        (
-            row["fname"],
-            phase,
-            start.as_unit("us") + pd.Timedelta(round(int(n) * 1e6 / rate_hz), "us"),
+        (station, wave.upper(), start + pd.Timedelta(round(int(n) * 1e6 / rate_hz), "us"), score)
+        for wave in "ps"
+        for n, score in zip(
+            _items(row, f"{wave}_idx", f"it{wave}"),
+            chain(_items(row, f"{wave}_prob", f"t{wave}_prob"), repeat("")),
+            strict=False,
         )
-        for phase, names in (("P", ("p_idx", "itp")), ("S", ("s_idx", "its")))
-        for n in re.findall(r'[^][",\s]+', row.get(names[0], row.get(names[1], "")))
     ]
+
+
+def _items(row: dict[str, str], label: str, older_label: str) -> list[str]:
+    return re.findall(r'[^][",\s]+', row.get(label, row.get(older_label, "")))

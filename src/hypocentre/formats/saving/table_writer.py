@@ -1,4 +1,4 @@
-"""Tables written as CSV, JSON or JSON Lines."""
+"""Tables written as CSV, JSON, JSON Lines or Parquet."""
 
 import json
 from typing import IO, Any, Self
@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hypocentre.errors import InputError
+from hypocentre.errors import InputError, listed
+from hypocentre.formats.saving.parquet_table import ParquetTable
 from hypocentre.formats.writers import TABLE_FORMATS
 
 # A spreadsheet runs a cell that starts like this, so it is written after an apostrophe. So is
@@ -40,7 +41,7 @@ _ROWS_AT_ONCE = 100_000
 def write_table(
     table: pd.DataFrame, stream: IO[bytes], format: str = "csv", *, exact: bool = False
 ) -> None:
-    """Write a table as UTF-8. Numbers are rounded by column unless `exact`."""
+    """Write a table. In text, which is UTF-8, numbers are rounded by column unless `exact`."""
     with TableWriter(stream, format, exact=exact) as writer:
         writer.write(table)
 
@@ -50,7 +51,8 @@ class TableWriter:
 
     def __init__(self, stream: IO[bytes], format: str = "csv", *, exact: bool = False) -> None:
         if format not in TABLE_FORMATS:
-            raise InputError(f"a table is written as csv, json or jsonl, not {format!r}")
+            raise InputError(f"a table is written as {listed(TABLE_FORMATS)}, not {format!r}")
+        self._parquet = ParquetTable(stream) if format == "parquet" else None
         self._stream, self._format, self._exact = stream, format, exact
         self._columns: list[str] | None = None
         self._has_rows = False
@@ -59,6 +61,8 @@ class TableWriter:
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
+        if self._parquet:
+            self._parquet.close()
         if self._format == "json" and error_type is None:
             self._stream.write(b"\n]\n" if self._has_rows else b"[]\n")
 
@@ -70,8 +74,11 @@ class TableWriter:
                 header = _csv_text(pa.array(map(str, self._columns), pa.string()))
                 self._stream.write(",".join(header.to_pylist()).encode() + b"\n")
         table = table.reindex(columns=self._columns)
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            self._write_rows(table.iloc[start : start + _ROWS_AT_ONCE])
+        if self._parquet:
+            self._parquet.add(pa.table({str(k): _typed(column) for k, column in table.items()}))
+        else:
+            for start in range(0, len(table), _ROWS_AT_ONCE):
+                self._write_rows(table.iloc[start : start + _ROWS_AT_ONCE])
         self._stream.flush()
 
     def _write_rows(self, table: pd.DataFrame) -> None:
@@ -106,9 +113,24 @@ def _cells(name: str, column: pd.Series, as_json: bool, exact: bool) -> pa.Array
     if column.dtype.kind == "M":
         times = _iso_times(column)
         return pc.binary_join_element_wise('"', times, '"', "") if as_json else times
-    encoded = _one_array(column.astype("str")).dictionary_encode()
+    encoded = _texts(column).dictionary_encode()
     distinct = encoded.dictionary.cast(pa.string())
     return (_json_text(distinct) if as_json else _csv_text(distinct)).take(encoded.indices)
+
+
+def _typed(column: pd.Series) -> pa.Array:
+    """A column for Parquet, in a type that does not depend on the chunk's values."""
+    if column.dtype == object:
+        column = column.infer_objects()
+    if column.dtype.kind == "M":
+        times = pa.array(column.to_numpy("datetime64[us]"), from_pandas=True)
+        return times.cast(pa.timestamp("us", "UTC"))
+    return _one_array(column) if column.dtype.kind in "fiub" else _texts(column).cast(pa.string())
+
+
+def _texts(column: pd.Series) -> pa.Array:
+    texts = _one_array(column.astype("str")).cast(pa.large_string())
+    return pc.if_else(column.isna().to_numpy(), None, texts) if column.hasnans else texts
 
 
 def _one_array(column: pd.Series) -> pa.Array:

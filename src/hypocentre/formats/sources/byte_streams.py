@@ -11,6 +11,7 @@ from hypocentre.errors import InputError
 from hypocentre.formats.sources import limits
 
 GZIP_MAGIC = b"\x1f\x8b"
+_READ_AHEAD_BYTES = 2**17
 
 
 class Rewindable(io.RawIOBase):
@@ -62,6 +63,8 @@ class Content(io.RawIOBase):
         file.seek(0)
         self._file, self._name = file, name
         self._unpacked_bytes = 0
+        # How much had been read, packed and unpacked, when the present dense stretch began.
+        self._before = (0, 0)
         self._gzip = gzip.GzipFile(mode="rb", fileobj=file) if magic == GZIP_MAGIC else None
 
     def readable(self) -> bool:
@@ -82,10 +85,31 @@ class Content(io.RawIOBase):
         check_unpacked(self._file.tell(), self._unpacked_bytes, self._name)
         return data
 
+    def is_dense(self) -> bool:
+        """Whether the latest stretch unpacks to more than real files do; refuses a long one."""
+        now = self._file.tell(), self._unpacked_bytes
+        packed, unpacked = now[0] - self._before[0], now[1] - self._before[1]
+        # gzip reads ahead, so the position may be this far beyond what it has unpacked.
+        if unpacked <= limits.UNPACKED_RATIO * (packed - _READ_AHEAD_BYTES) or not self._gzip:
+            self._before = now
+            return False
+        check_unpacked(min(packed, 2 * _READ_AHEAD_BYTES), unpacked, self._name)
+        return True
+
     def readinto(self, buffer: Any, /) -> int:
         data = self.read(len(buffer))
         buffer[: len(data)] = data
         return len(data)
+
+
+def check_not_blank(block: bytes, name: str) -> None:
+    """Refuse text that ends in more empty lines than any program leaves."""
+    if block[-limits.BLANK_BYTES :].isspace():
+        raise InputError(
+            f"there are more than {limits.BLANK_BYTES >> 20} MiB of empty lines in a row; "
+            "is this the right file?",
+            name,
+        )
 
 
 def check_unpacked(packed_bytes: int, unpacked_bytes: int, name: str) -> None:

@@ -2,6 +2,7 @@
 
 import codecs
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -19,6 +20,9 @@ class ReadKeywords(TypedDict, total=False):
     whole_minutes: bool
     elevation_unit: str | None
     sampling_rate_hz: float | None
+    columns: str | Sequence[str] | None
+    weights: str | None
+    score_error_s: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,12 +37,26 @@ class ReadOptions:
     whole_minutes: bool = False
     elevation_unit: str | None = None
     sampling_rate_hz: float | None = None
+    columns: str | Sequence[str] | None = None
+    weights: str | None = None
+    score_error_s: float | None = None
+
+    def column_lists(self) -> list[list[str]]:
+        """The names of `columns`: of one table, or of several as texts with commas."""
+        given = [self.columns] if isinstance(self.columns, str) else [*map(str, self.columns or ())]
+        if any("," in each for each in given):
+            return [each.split(",") for each in given]
+        return [given] if given else []
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f"the date order must be dmy, mdy or ymd, not {self.date_order!r}")
         if self.elevation_unit not in (None, "m", "km"):
             raise InputError(f"the elevation unit must be m or km, not {self.elevation_unit!r}")
+        if self.weights not in (None, "codes", "factors"):
+            raise InputError(f"the weights must be codes or factors, not {self.weights!r}")
+        if self.score_error_s is not None and not 1e-9 <= self.score_error_s <= 100:
+            raise InputError("the error of a pick of score 1 must be above 0 and at most 100 s")
         if not isinstance(self.date, datetime.date | None):
             raise InputError(f"the date must be a datetime.date, not {self.date!r}")
         if self.sampling_rate_hz is not None and not 1e-3 <= self.sampling_rate_hz <= 1e7:

@@ -13,7 +13,7 @@ from typing import IO, Any, Self
 
 from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.formats.sources import limits
-from hypocentre.formats.sources.byte_streams import Content, Rewindable
+from hypocentre.formats.sources.byte_streams import Content, Rewindable, check_not_blank
 from hypocentre.formats.sources.read_options import ReadOptions
 
 SourceLike = str | os.PathLike[str] | IO[Any]
@@ -56,6 +56,13 @@ class Source:
         Whether to pass on what a pipe has delivered without waiting for more.
     guessed_encoding
         Whether some text was not UTF-8, and was taken for Windows-1252.
+    applied
+        The names of the options that a reader has had a use for, of those that only some have.
+    memo
+        What readers keep between passes.
+    faults
+        If a list is put here, `bad_row` adds to it and neither stops nor warns: the message, the
+        line, and the row's station if that is known.
     """
 
     def __init__(
@@ -63,6 +70,9 @@ class Source:
     ) -> None:
         self.options = options or ReadOptions()
         self.guessed_encoding = False
+        self.applied: set[str] = set()
+        self.memo: dict[str, Any] = {}
+        self.faults: list[tuple[str, int | None, str | None]] | None = None
         self._skipped: dict[int | None, str] = {}
         self._n_skipped = 0
         self.name, self.path, self._stream = _opened(source)
@@ -145,9 +155,13 @@ class Source:
             return None
         return self._file.tell() / max(os.fstat(self._file.fileno()).st_size, 1)
 
-    def bad_row(self, message: str, line: int | None = None) -> None:
+    def bad_row(self, message: str, line: int | None = None, station: str | None = None) -> None:
         """Stop at an unreadable row or, with `skip_bad_rows`, note that it is left out."""
-        if not self.options.skip_bad_rows:
+        if self.faults is not None and len(self.faults) < limits.FAULTY_STATIONS:
+            self.faults.append((message, line, station))
+            return
+        if self.faults is not None or not self.options.skip_bad_rows:
+            message, line, _ = self.faults[0] if self.faults else (message, line, station)
             remedy = "correct the row, or leave it out with --skip-bad-rows"
             raise InputError(f"{message} ({remedy})", self.name, line) from None
         self._n_skipped += 1
@@ -188,13 +202,19 @@ class Source:
     def _pieces(self, last_pass: bool) -> Iterator[bytes]:
         content = Content(self._file, self.name)
         if isinstance(self._file, Rewindable):
-            self._file.keep = not last_pass
+            self._file.keep = not last_pass or self.faults is not None
+        dense: list[bytes] = []
         while data := content.read(BLOCK_BYTES):
             parts, size, deadline = [data], len(data), time.monotonic() + _LIVE_WAIT_S
             while data and size < BLOCK_BYTES and self._worth_waiting(deadline):
                 parts.append(data := content.read(BLOCK_BYTES - size))
                 size += len(data)
-            yield b"".join(parts)
+            dense.append(b"".join(parts))
+            # What unpacks like a bomb waits, so that no time goes into it before it is refused.
+            if size < BLOCK_BYTES or not content.is_dense():
+                yield from dense
+                dense = []
+        yield from dense
 
     def _worth_waiting(self, deadline: float) -> bool:
         if self.live and isinstance(self._file, Rewindable):
@@ -206,7 +226,10 @@ class Source:
             text = _decoded(block).encode()
             self.guessed_encoding |= text != block
             block = text
-        return _plain_lines(block)
+        block = _plain_lines(block)
+        if len(block) > limits.BLANK_BYTES and block[-1000:].isspace():
+            check_not_blank(block, self.name)
+        return block
 
 
 def _opened(source: SourceLike) -> tuple[str, Path | None, IO[Any]]:

@@ -76,6 +76,13 @@ class Cells:
         index = pd.RangeIndex(len(rows)) if lines is None else pd.Index(list(lines), name="line")
         return cls(source, header, columns, index, delimiter)
 
+    def only(self, wanted: Mask) -> "Cells":
+        """Some of the rows; to be taken before any is read."""
+        columns = [text.filter(wanted) for text in self.columns]
+        part = Cells(self.source, self.header, columns, self.lines[wanted], self.delimiter, True)
+        part._tidy = self._tidy
+        return part
+
     def present(self, *roles: str) -> list[str]:
         """Those of some roles that have a column."""
         return [role for role in roles if role in self.header.roles]
@@ -83,6 +90,12 @@ class Cells:
     def raw(self, role: str) -> Text:
         """The cells of a role as they stand."""
         column, twin = self.header.roles[role], self.header.twins.get(role)
+        if role in self.header.odd_units:
+            raise InputError(
+                f"{column.label} cannot be in {self.header.odd_units[role][:30]!r}, as the row "
+                "under the header says; convert the column, or correct its name or unit",
+                self.source.name,
+            )
         if twin and not self.columns[twin.position].equals(self.columns[column.position]):
             raise InputError(
                 f"two columns, {column.label!r} and {twin.label!r}, give the {role}; "
@@ -134,7 +147,8 @@ class Cells:
         if not self._faults:
             return table
         for row, message in sorted(self._faults.items()):
-            self.source.bad_row(message, self.line(row))
+            station = table["station"].iloc[row] if "station" in table else None
+            self.source.bad_row(message, self.line(row), station)
         return table[~np.isin(np.arange(len(table)), list(self._faults))]
 
     def line(self, row: int) -> int | None:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 
@@ -44,7 +44,7 @@ class Layout:
 
     @property
     def commented(self) -> bool:
-        return _is_comment(self.text)
+        return is_comment(self.text)
 
 
 @lru_cache(maxsize=1)
@@ -52,16 +52,35 @@ def find_layout(head: str) -> Layout | None:
     """The likeliest header among the first lines, if any of them names a known column."""
     found: list[Layout] = []
     n_plain = 0
-    for number, text in enumerate(head.split("\n", 20 * TITLE_ROWS)[:-1] or [head], 1):
+    texts = head.split("\n", 20 * TITLE_ROWS)
+    for number, text in enumerate(texts[:-1] or [head], 1):
         if text.strip() and len(text) < _LONGEST_HEADER:
             for delimiter in _DELIMITERS:
                 if delimiter in text or (delimiter == SPACES and "\t" in text):
                     header = Header(_labels(text.lstrip("#"), delimiter))
                     found.append(Layout(header, delimiter, number, text, n_plain == 0))
-            n_plain += not _is_comment(text)
+            n_plain += not is_comment(text)
         if n_plain > TITLE_ROWS or any(map(_is_surely_header, found[-len(_DELIMITERS) :])):
             break
-    return max((layout for layout in found if layout.header.roles), key=_merit, default=None)
+    best = max((layout for layout in found if layout.header.roles), key=_merit, default=None)
+    return best and _with_units(best, texts)
+
+
+def _with_units(layout: Layout, texts: list[str]) -> Layout:
+    """Take in a row of units, if one follows the header."""
+    below = enumerate(texts[layout.line : layout.line + 3], layout.line + 1)
+    line, text = next(((n, t[:_LONGEST_HEADER]) for n, t in below if t.strip(" \t,;")), (0, ""))
+    text, width = text.replace("#", " ", 1), len(layout.header.labels)
+    if layout.delimiter != SPACES:
+        units = _labels(text, layout.delimiter)
+    elif len(units := text.split()) != width:
+        # Columns of text have no unit, and leave no gap that shows.
+        lined_up = _under_labels(list(_WORD.finditer(text)), text, layout)
+        given, measured = iter(units), layout.header.measured()
+        fitting = [next(given, "") if i in measured else "" for i in range(width)]
+        units = fitting if len(units) == len(measured) else lined_up or fitting
+    header = layout.header.with_units(units)
+    return replace(layout, header=header, line=line) if header else layout
 
 
 def blocks(source: Source, layout: Layout) -> Iterator[Cells]:
@@ -84,7 +103,12 @@ def blocks(source: Source, layout: Layout) -> Iterator[Cells]:
         yield cells
 
 
-def _is_comment(text: str) -> bool:
+def spaced_cells(text: str, has_date: bool) -> list[str]:
+    """The words of a row; a date stays with its time unless it has a column of its own."""
+    return [word.strip('"') for word in (_WORD if has_date else _TIME_OR_WORD).findall(text)]
+
+
+def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
 
 
@@ -187,7 +211,7 @@ def _rows(
     for position, text in numbered:
         line = first_line + position
         if "#" in text or "`" in text:
-            if _is_comment(text):
+            if is_comment(text):
                 continue
             text = text if '"' in text else re.split(r" # ", text, maxsplit=1)[0]
         if layout.delimiter == SPACES:

@@ -1,146 +1,18 @@
-"""Which column is which: the names that people and programs give them, and their units."""
+"""Which column is which, and which tables a set of columns can make."""
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
-from hypocentre.geodesy import KM_PER_DEG
+from hypocentre.formats.tabular.roles import ROLES, ROW_PHASES, UNIT_SPELLINGS, meanings, plain
 
-_LENGTH_M = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
-_LENGTH_KM = {"km": 1.0, "m": 1e-3}
-_SECONDS = {"s": 1.0, "ms": 1e-3}
-_SPEED = {"km_s": 1.0, "m_s": 1e-3}
-_DEGREES = {"deg": 1.0, "n": 1.0, "e": 1.0}
-_SLOWNESS = {"s_deg": 1.0, "s_km": KM_PER_DEG}
-_TIME = {"utc": 1.0, "s": 1.0}
-
-_NATIVE_ONLY = ("min_deg", "max_deg", "c0", "c1", "c2", "c3", "ml_correction", "md_correction")
-# What a station term may come with; those of a grid's nodes have a depth_km as well.
-TERM_NUMBERS = (
-    *("error_s", "n_picks", "term_pct", "mean_s"),
-    *("spacing_km", "east_km", "north_km", "frame_latitude", "frame_longitude"),
-)
-
-# Each role's names, the likeliest first, and the factor for each unit that a name may end in.
-# Names are compared without case, spaces or punctuation.
-_ROLES: dict[str, tuple[str, dict[str, float]]] = {
-    "event": (
-        "event eventid eventindex eventidx evid eventno eventnumber eventname ev evt eq eqid "
-        "earthquake quake",
-        {},
-    ),
-    "station": (
-        "station stationcode sta stn stat stacode stationid staid traceid seedid stationname "
-        "site code id name",
-        {},
-    ),
-    "station_id": ("stationid", {}),
-    "row_id": ("id idx", {}),
-    "network": ("network net networkcode", {}),
-    "location": ("location loc locationcode", {}),
-    "channel": ("channel cha chan channelcode", {}),
-    "pick_id": ("pickid", {}),
-    "phase": ("phase phasetype phasename phasehint phaselabel pha phs ph wave type", {}),
-    "time": (
-        "time phasetime picktime peaktime arrivaltime arrival arrtime onsettime timestamp "
-        "datetime utc timeofday epoch",
-        _TIME,
-    ),
-    "origin_time": ("time origintime eventtime datetime timestamp ot", _TIME),
-    "date": ("date pickdate arrivaldate", _TIME),
-    "year": ("year yr yyyy", {}),
-    "month": ("month mon mo", {}),
-    "day": ("day dy dd", {}),
-    "hour": ("hour hr hh", {}),
-    "minute": ("minute min mn mi", {}),
-    "second": ("second seconds sec secs ss", _TIME),
-    "uncertainty_s": (
-        "uncertainty timeuncertainty pickuncertainty unc sigma timeerror pickerror error err",
-        _SECONDS,
-    ),
-    "weight": ("weight wt", {}),
-    "polarity": ("polarity phasepolarity firstmotion pol fm", {}),
-    "onset": ("onset onsettype", {}),
-    "amplitude_nm": ("amplitudenm ampnm", {}),
-    "amplitude": ("amplitude phaseamplitude amp phaseamp", {"mm": 1.0, "m": 1.0, "m_s": 1.0}),
-    "amplitude_type": ("amplitudetype amptype", {}),
-    "amplitude_unit": ("amplitudeunit ampunit", {}),
-    "period_s": ("period per", _SECONDS),
-    "duration_s": ("duration codaduration coda dur", _SECONDS),
-    "backazimuth_deg": ("backazimuth baz backaz backazi", {"deg": 1.0}),
-    "backazimuth_error_deg": ("backazimutherror backazimuthuncertainty bazerror bazerr", _DEGREES),
-    "slowness_s_deg": ("slowness horizontalslowness slow", _SLOWNESS),
-    "slowness_error_s_deg": ("slownesserror slownessuncertainty slowerr", _SLOWNESS),
-    "sp_only": ("sponly", {}),
-    "given_magnitude": ("givenmagnitude eventmagnitude sourcemagnitude magnitude mag", {}),
-    "given_magnitude_type": ("givenmagnitudetype sourcemagnitudetype magnitudetype magtype", {}),
-    "event_type": ("eventtype evtype", {}),
-    "distance_km": ("distance dist epicentraldistance delta", _LENGTH_KM),
-    "distance_deg": ("distance dist epicentraldistance delta", {"deg": 1.0}),
-    "latitude": ("latitude lat stationlatitude stationlat stalat stla", _DEGREES),
-    "longitude": (
-        "longitude lon long lng stationlongitude stationlon stalon stlo",
-        _DEGREES | {"w": -1.0},
-    ),
-    "latitude_minutes": ("latmin latitudemin latitudeminutes latminutes", {}),
-    "longitude_minutes": ("lonmin longmin longitudemin longitudeminutes lonminutes", {}),
-    "latitude_seconds": ("latsec latitudesec latitudeseconds", {}),
-    "longitude_seconds": ("lonsec longsec longitudesec longitudeseconds", {}),
-    "latitude_side": ("ns latns lathem lathemisphere latdir", {}),
-    "longitude_side": ("ew lonew lonhem lonhemisphere londir", {}),
-    "elevation_m": (
-        "elevation elev elv ele altitude alt height stationelevation stationelv stel",
-        _LENGTH_M,
-    ),
-    "burial_m": ("burial sensordepth localdepth", _LENGTH_M),
-    "start": ("start starttime startdate ondate", _TIME),
-    "end": ("end endtime enddate offdate", _TIME),
-    "name": ("name sitename stationname", {}),
-    "depth_km": ("depth top layertop topdepth depthtop depthtotop dep z", _LENGTH_KM),
-    "vp_km_s": ("vp pvelocity velocityp pvel velocity v", _SPEED),
-    "vs_km_s": ("vs svelocity velocitys svel", _SPEED),
-    "vp_vs": ("vpvs vpvsratio", {}),
-    "gradient": ("gradient vpgradient vpgrad", {}),
-    "density_g_cm3": ("densitygcm3", {}),
-    "boundary": ("boundary", {}),
-    "interpolation": ("interpolation", {}),
-    "branch": ("branch", {}),
-    "term_s": ("term correction delay stationterm", _SECONDS),
-    "p_term_s": ("pterm pdelay pcorrection pcorr pcor delayp stationtermp", _SECONDS),
-    "s_term_s": ("sterm sdelay scorrection scorr scor stationterms", _SECONDS),
-    **{name: (name.replace("_", ""), {}) for name in (*_NATIVE_ONLY, *TERM_NUMBERS)},
-}
-# A table with P and S on one row has roles such as "Pn time" and "Pn weight".
-ROW_PHASES = ("P", "Pg", "Pb", "Pn", "S", "Sg", "Sb", "Sn")
-for _phase in ROW_PHASES:
-    _ROLES |= {
-        f"{_phase} {role}": (names.replace("@", _phase.lower()), _ROLES[role][1])
-        for role, names in {
-            "time": "@time @arrivaltime @arrival @picktime @pick @onset time@ arrival@ t@ @",
-            "uncertainty_s": "@uncertainty @error @err @sigma uncertainty@ sigma@",
-            "weight": "@weight @wt weight@",
-            "polarity": "@polarity @firstmotion",
-        }.items()
-    }
-
-_UNIT_SPELLINGS = {
-    "m": "m meter meters metre metres masl",
-    "km": "km",
-    "mm": "mm",
-    "s_deg": "sdeg secdeg sperdeg",
-    "s_km": "skm seckm sperkm",
-    "ft": "ft feet",
-    "s": "s sec secs seconds",
-    "ms": "ms msec",
-    "km_s": "kms kmsec kmpers kms1",
-    "m_s": "ms msec mpers ms1",
-    "deg": "deg degree degrees dd wgs84",
-    "n": "n degn",
-    "e": "e dege",
-    "w": "w degw",
-    "utc": "utc gmt ut z iso",
-}
+# What pandas calls an index that has no name.
+_UNNAMED = ("", "unnamed0", "index", "indexlevel0")
+_UNITS = {spelling for spellings in UNIT_SPELLINGS.values() for spelling in spellings.split()}
+_NO_UNIT = ("", "na", "none", "float", "number", "datetime", "time", "date")
+_NORTH_OR_EAST = (*UNIT_SPELLINGS["n"].split(), *UNIT_SPELLINGS["e"].split())
+_NOT_OF_STATIONS = ("origin_time", "date", "event", "given_magnitude", "vp_km_s")
+_TIME_PATTERN = re.compile(r"(y{2,}|d{2}|m{2}|h{2})[ymdhsft]*(z|utc)?")
 
 
 class Column(NamedTuple):
@@ -152,56 +24,94 @@ class Column(NamedTuple):
     factor: float
 
 
-class _Meaning(NamedTuple):
-    role: str
-    rank: int
-    unit: str | None
-
-
-def _plain(label: str) -> str:
-    label = re.sub(r"^([PS]) ?(?=[(\[])", r"\1 time", label)
-    return re.sub(r"[\W_]+", "", label.lower().replace("°", "deg").replace("δ", "delta"))
-
-
-@lru_cache(maxsize=1)
-def _vocabulary() -> dict[str, list[_Meaning]]:
-    words: dict[str, list[_Meaning]] = {}
-    for role, (names, units) in _ROLES.items():
-        endings = [(end, unit) for unit in units for end in _UNIT_SPELLINGS[unit].split()]
-        for rank, name in enumerate(names.split()):
-            # Short names take no unit, or "ps" and "zm" would mean something.
-            for ending, unit in [("", None), *(endings if len(name) > 1 else ())]:
-                words.setdefault(name + ending, []).append(_Meaning(role, rank, unit))
-    return words
-
-
 class Header:
     """The labels of a table's columns, and the best column for each role.
 
     Attributes
     ----------
+    given
+        Whether the labels are the file's own.
     twins
         For a role, another column that has the same claim to it.
+    odd_units
+        For a role, a unit under its label that it cannot have.
+    unnamed
+        A column of row labels, as pandas writes it.
     """
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    def __init__(self, labels: Sequence[str], given: bool = True) -> None:
+        self.given = given
         self.labels = [label.strip() for label in labels]
         self.roles: dict[str, Column] = {}
         self.twins: dict[str, Column] = {}
+        self.odd_units: dict[str, str] = {}
         best: dict[str, tuple[int, bool, bool]] = {}
         for position, label in enumerate(self.labels):
-            for role, rank, unit in _vocabulary().get(_plain(label), ()):
-                column = Column(position, label, unit, _ROLES[role][1].get(unit or "", 1.0))
+            for role, rank, unit in meanings(label):
+                column = Column(position, label, unit, ROLES[role][1].get(unit or "", 1.0))
                 claim = (rank, label.lower() != role, unit is None)
                 if claim == best.get(role):
                     self.twins[role] = column
                 elif role not in best or claim < best[role]:
                     best[role], self.roles[role] = claim, column
                     self.twins.pop(role, None)
+        ends = dict.fromkeys([0, len(labels) - 1] if labels else [])
+        ends = {p: None for p in ends if plain(self.labels[p]) in _UNNAMED[bool(p) :]}
+        self.unnamed = next((Column(p, "the row label", None, 1.0) for p in ends), None)
+        self._follow_programs()
+        self._find_station()
+
+    def _follow_programs(self) -> None:
+        if self.labels[:5] == ["Channel", "Distance", "Azimuth", "Phase", "Arrival Time"]:
+            # ComCat's distances are QuakeML's, in degrees, though its comments say km.
+            self.roles["distance_deg"] = self.roles["distance_deg"]._replace(unit="deg")
         if "detection_probability" in self.labels:
             # EQTransformer knows a station by its code alone, and its uncertainties are not times.
             for role in ("network", "P uncertainty_s", "S uncertainty_s"):
                 self.roles.pop(role, None)
+
+    def _find_station(self) -> None:
+        """Without a column for the station, its code may be that of a channel, file or row."""
+        has = self.roles.__contains__
+        is_list = has("latitude") and not any(map(has, _NOT_OF_STATIONS))
+        is_picks = any(map(has, ("phase", "P time")))
+        stand_ins = [
+            self.roles.get("channel") if is_list or is_picks else None,
+            self.roles.get("file_name") if is_picks else None,
+            self.unnamed if is_list else None,
+        ]
+        if column := next(filter(None, stand_ins), None):
+            self.roles.setdefault("station", column)
+
+    def measured(self) -> set[int]:
+        """The positions of the columns that can have a unit."""
+        return {column.position for role, column in self.roles.items() if ROLES[role][1]}
+
+    def with_units(self, row: Sequence[str]) -> "Header | None":
+        """The header with the units of the row below it; None if that row is not of units."""
+        cells = dict(enumerate(cell.strip() for cell in row[: len(self.labels)]))
+        measured = {role: c for role, c in self.roles.items() if ROLES[role][1]}
+        units = [plain(cells.get(column.position, "")) for column in measured.values()]
+        known = [unit for unit in units if unit in _UNITS or _TIME_PATTERN.fullmatch(unit)]
+        if not known or any(
+            re.match(r"[-+.]*\d(?!/)", cell) for cell in cells.values() if cell != "1"
+        ):
+            return None
+        if "1" in units:
+            return None
+        labels, odd = list(self.labels), {}
+        for role, column in measured.items():
+            cell = cells.get(column.position, "").strip("()[] ")
+            spelt = UNIT_SPELLINGS.get(column.unit or "", "").split()
+            if plain(cell) in (*_NO_UNIT, *spelt) or _TIME_PATTERN.fullmatch(plain(cell)):
+                continue
+            if meanings(label := f"{column.label} ({cell})"):
+                labels[column.position] = label
+            elif not (column.unit == "deg" and plain(cell) in _NORTH_OR_EAST):
+                odd[role] = cell
+        header = Header(labels)
+        header.odd_units = odd
+        return header
 
     def has(self, *roles: str) -> bool:
         return all(role in self.roles for role in roles)
@@ -218,11 +128,16 @@ class Header:
         # Without a P beside it, time_s is a time in seconds.
         return phases if phases != ["S"] else []
 
+    def has_intervals(self) -> bool:
+        """Whether S−P has a column of its own."""
+        return self.has("s_minus_p") and not self.has("phase")
+
     def missing(self, kind: str) -> list[str]:
         """The columns that a table of some kind needs and this one lacks."""
         if kind == "picks":
             timed = self.has("date") or self.has("hour", "minute", "second")
-            needed = ["station", *(() if self.row_phases() else ("phase", "time")[: 2 - timed])]
+            wide = self.row_phases() or self.has_intervals()
+            needed = ["station", *(() if wide else ("phase", "time")[: 2 - timed])]
         elif kind == "model":
             curves = self.has("c0") or self.has("min_deg")
             needed = ["phase", "min_deg", "max_deg", "c0", "c1"] if curves else _NEEDED[kind]
@@ -233,6 +148,8 @@ class Header:
     def kinds(self) -> list[str]:
         """The tables that these columns can make, the likeliest first."""
         kinds = [kind for kind in ("picks", *_NEEDED) if not self.missing(kind)]
+        if "model" in kinds and "picks" not in kinds:
+            return sorted(kinds, key=lambda kind: kind != "model")
         if self.has("origin_time") and self.has("depth_km") and "origins" in kinds:
             return sorted(kinds, key=lambda kind: kind == "stations")
         return kinds

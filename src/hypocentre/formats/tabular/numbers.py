@@ -2,23 +2,25 @@
 
 import re
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hypocentre.errors import InputError, warn
+from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.tabular.cells import Cells, Text, blanked, cast_or_none, glued, mask
 from hypocentre.geodesy import Floats
 
 NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Only these reach 1,000, so only in these can 1,234 or 1.234 be a whole number.
-_LARGE = ("elevation_m", "burial_m", "distance_km")
+_LARGE = ("elevation_m", "burial_m", "station_depth", "water_depth", "distance_km")
 # These never do, so 42,612 in one of them shows the decimal mark.
 _SMALL = ("latitude", "longitude", "weight")
 _PART = r"(\d+(?:\.\d*)?)"
 _ANGLE = re.compile(rf"([+-]?){_PART}(?: {_PART})?(?: {_PART})?")
 _HIGHEST_KM = 9
+_UNKNOWN_HEIGHTS = (9999, -9999, 99999, -99999, 999999, -999999, -12345, 123456, -32768)
 
 
 def numbers(cells: Cells, role: str) -> Floats:
@@ -35,6 +37,11 @@ def numbers(cells: Cells, role: str) -> Floats:
         plain = readable(text)
         cells.fault(mask(pc.and_(plain.is_null(), text.is_valid())), role, "is not a number")
     return _scaled(plain.to_numpy(zero_copy_only=False), column.factor)
+
+
+def present_numbers(cells: Cells, *roles: str) -> dict[str, Any]:
+    """The numbers of each of some roles that has a column."""
+    return {role: numbers(cells, role) for role in cells.present(*roles)}
 
 
 def readable(text: Text) -> pa.Array:
@@ -58,19 +65,39 @@ def degrees(cells: Cells, role: str) -> Floats:
         example = "42.51 or 42°30.6'" + sides[0]
         bad = mask(pc.and_(plain.is_null(), text.is_valid()))
         cells.fault(bad, role, f"is not a {role} such as {example}", text)
-    return _scaled(plain.to_numpy(zero_copy_only=False), cells.header.roles[role].factor)
+    values = plain.to_numpy(zero_copy_only=False)
+    if cells.header.roles[role].factor > 0:
+        return np.asarray(values)
+    # Under "longitude (W)", a cell that names its own hemisphere is not turned round again.
+    lettered = mask(pc.match_substring_regex(text, r"(?i)[NSW]|^E|E$"))
+    return np.asarray(np.where(lettered, values, -values))
+
+
+def without_placeholders(cells: Cells, role: str) -> Floats:
+    """Heights or depths, with NaN where the file writes "unknown" as a number."""
+    values = numbers(cells, role)
+    given = np.trunc(np.round(values / cells.header.roles[role].factor, 6))
+    unknown = np.isin(given, _UNKNOWN_HEIGHTS)
+    # -999 m is also a depth of the sea floor, but hardly of the only station on it.
+    if not (given[~unknown & (given != -999)] < 0).any():
+        unknown |= given == -999
+    if unknown.any():
+        label = cells.header.roles[role].label
+        marks = listed(np.unique(given[unknown]).astype(int))
+        warn(f"{label} {marks} is taken for unknown, and counts as 0", cells.source.name)
+    return np.where(unknown, np.nan, values)
 
 
 def elevations_m(cells: Cells) -> Floats:
     """Elevations, whose unit is often left out and sometimes wrong."""
     column, stated = cells.header.roles["elevation_m"], cells.source.options.elevation_unit
-    values = numbers(cells, "elevation_m")
+    values = without_placeholders(cells, "elevation_m")
     if stated:
         return _scaled(values, (1000 if stated == "km" else 1) / column.factor)
-    known = values[np.isfinite(values)]
-    if column.factor == 1 and (np.abs(known) < _HIGHEST_KM).all() and (known % 1).any():
+    if column.factor == 1 and look_like_km(values):
+        highest = np.nanmax(np.abs(values))
         message = (
-            f"{column.label} is at most {np.abs(known).max():g}, which looks like km, not metres; "
+            f"{column.label} is at most {highest:g}, which looks like km, not metres; "
             "say which with --elevation-unit km or --elevation-unit m"
         )
         if column.unit is None:
@@ -79,12 +106,18 @@ def elevations_m(cells: Cells) -> Floats:
     return values
 
 
+def look_like_km(heights: Floats) -> bool:
+    """Whether heights that should be metres are all small, and have decimals."""
+    known = heights[np.isfinite(heights)]
+    return bool((np.abs(known) < _HIGHEST_KM).all() and (known % 1).any())
+
+
 def _scaled(values: Floats, factor: float) -> Floats:
     """Rounded, so that 1.001 km is 1001 m and not a hair less."""
     if factor == 1:
         return values
     with np.errstate(over="ignore"):
-        return np.round(values * factor, 9)
+        return np.round(values * factor, 12 if factor < 1e-3 else 9)
 
 
 def _with_points(cells: Cells, role: str, text: Text, large: bool) -> Text:
@@ -123,6 +156,8 @@ def _decimal_marks(cells: Cells) -> set[str]:
 
 def _angle(cell: str, sides: str) -> float | None:
     cell = re.sub("[−–]", "-", cell.upper().replace(",", "."))
+    # Some programs, and accountants, put the minus behind.
+    cell = f"-{cell[:-1]}" if cell.endswith("-") else cell
     letters = re.findall(f"[{sides}]", cell)
     bare = re.sub(rf"(?:[{sides}°º˚'′’\"″”:\s]|(?<=\d)-)+", " ", cell).strip()
     if len(letters) > 1 or not (parts := _ANGLE.fullmatch(bare)) or (letters and parts[1]):

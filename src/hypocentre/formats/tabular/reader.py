@@ -1,5 +1,5 @@
-"""Tables with a header row: the native ones, and those of GaMMA, PyOcto, SeisBench, PhaseNet and
-EQTransformer; as delimited text, an Excel workbook, JSON or JSON Lines.
+"""Tables: the native ones and those of pickers and associators, with a header or without; as
+delimited text, an Excel workbook, Parquet, JSON or JSON Lines.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -9,9 +9,12 @@ import pandas as pd
 
 from hypocentre.errors import listed, warn
 from hypocentre.formats.sources.source import NothingHeldError, Source
-from hypocentre.formats.tabular import build, delimited, records, workbook
+from hypocentre.formats.tabular import build, delimited, parquet, records, stations, workbook
 from hypocentre.formats.tabular.cells import Cells
 from hypocentre.formats.tabular.header import Header
+from hypocentre.formats.tabular.headerless.layout import stated_header
+from hypocentre.formats.tabular.headerless.sheets import bare_blocks, is_binary
+from hypocentre.formats.tabular.picks import rows
 from hypocentre.formats.tabular.times import TimeReader
 
 _EXAMPLES = {
@@ -22,11 +25,13 @@ _EXAMPLES = {
     "station_terms": "station,phase,term_s",
 }
 
+_RENAME = "; --columns names them all anew"
+
 Sheet = tuple[str, Header, Iterable[Cells]]
 
 
 def recognise(head: str) -> bool:
-    if head.startswith(workbook.MAGIC):
+    if head.startswith((workbook.MAGIC, parquet.MAGIC)):
         return True
     if header := records.first_header(head):
         return bool(header.kinds())
@@ -39,12 +44,23 @@ def recognise(head: str) -> bool:
 
 
 def holds(source: Source) -> list[str]:
-    kinds = [kind for _, header, _ in _sheets(source) for kind in header.kinds()[:1]]
-    return list(dict.fromkeys(kinds))
+    kinds = [kind for _, header, _ in sheets(source) for kind in header.kinds()[:1]]
+    stated = [kind for kind in _EXAMPLES if is_stated(source, kind)]
+    return stated or list(dict.fromkeys(kinds)) or [k for k in _EXAMPLES if is_bare(source, k)]
+
+
+def is_bare(source: Source, kind: str) -> bool:
+    """Whether a source reads as a kind of table without a header."""
+    return bare_blocks(source, kind) is not None
+
+
+def is_stated(source: Source, kind: str) -> bool:
+    """Whether `--columns` names the columns of a source, as a kind of table."""
+    return stated_header(source.options, kind) is not None and is_bare(source, kind)
 
 
 def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
-    return build.picks(_blocks(source, "picks"), source)
+    return rows.picks(_blocks(source, "picks"), source)
 
 
 def read_picks(source: Source) -> pd.DataFrame:
@@ -55,6 +71,11 @@ def _whole(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(parts) if parts else pd.DataFrame()
 
 
+def read_model(source: Source) -> pd.DataFrame:
+    parts = [build.model(cells) for cells in _blocks(source, "model")]
+    return build.whole_model(parts, source.name) if parts else pd.DataFrame()
+
+
 def _read(
     kind: str, builder: Callable[[Cells, TimeReader], pd.DataFrame], source: Source
 ) -> pd.DataFrame:
@@ -62,33 +83,32 @@ def _read(
     return _whole([builder(cells, times) for cells in _blocks(source, kind)])
 
 
-read_stations = partial(_read, "stations", build.stations)
-read_model = partial(_read, "model", build.model)
+read_stations = partial(_read, "stations", stations.stations)
 read_origins = partial(_read, "origins", build.origins)
 read_station_terms = partial(_read, "station_terms", build.station_terms)
 
 
-def _sheets(source: Source) -> list[Sheet]:
+def sheets(source: Source) -> list[Sheet]:
     """The tables in a source: one at most, but for a workbook."""
     if source.head.startswith(workbook.MAGIC):
         return list(workbook.sheets(source))
+    if source.head.startswith(parquet.MAGIC):
+        return [parquet.sheet(source)]
     if header := records.first_header(source.head):
         return [("", header, records.blocks(source))]
-    if not _is_binary(source) and (layout := delimited.find_layout(source.head)):
+    if not is_binary(source.head) and (layout := delimited.find_layout(source.head)):
         return [("", layout.header, delimited.blocks(source, layout))]
     return []
 
 
-def _is_binary(source: Source) -> bool:
-    return source.head.count("\0", 0, 1000) > 3
-
-
 def _blocks(source: Source, kind: str) -> Iterable[Cells]:
-    sheets = _sheets(source)
-    fitting = [sheet for sheet in sheets if not sheet[1].missing(kind)]
+    every = sheets(source)
+    fitting = [sheet for sheet in every if not sheet[1].missing(kind)]
     fitting = [sheet for sheet in fitting if sheet[1].kinds()[0] == kind] or fitting
+    if (not fitting or is_stated(source, kind)) and (bare := bare_blocks(source, kind)) is not None:
+        return bare
     if not fitting:
-        raise NothingHeldError(_why_not(source, kind, [h for _, h, _ in sheets]), source.name)
+        raise NothingHeldError(_why_not(source, kind, [h for _, h, _ in every]), source.name)
     if len(fitting) > 1:
         others = listed(name for name, _, _ in fitting[1:])
         warn(f"only the sheet {fitting[0][0]} is read, not {others}", source.name)
@@ -97,17 +117,20 @@ def _blocks(source: Source, kind: str) -> Iterable[Cells]:
 
 def _why_not(source: Source, kind: str, headers: list[Header]) -> str:
     wanted = kind.replace("_", " ")
+    if stated := stated_header(source.options, kind):
+        return f"the file is no table of the {len(stated.labels)} columns that --columns names"
     if header := min(headers, key=lambda header: len(header.missing(kind)), default=None):
         held = f"; it seems to hold {header.kinds()[0].replace('_', ' ')}" if header.kinds() else ""
         is_data = any(label[:1].isdigit() or label[:1] == "{" for label in header.labels)
         if not is_data and header.n_known() >= min(2, len(header.labels) / 4):
             return (
                 f"the file holds no {wanted}: there is no {listed(header.missing(kind))} column "
-                f"(found: {listed((label[:30] for label in header.labels), 12)}){held}"
+                f"(found: {listed((label[:30] for label in header.labels), 12)}){held or _RENAME}"
             )
-    if _is_binary(source) and not source.head.startswith(workbook.MAGIC):
+    if is_binary(source.head) and not recognise(source.head):
         return "this is a binary file of no known format; save it as CSV or .xlsx, or unpack it"
     return (
         f"the file holds no {wanted} in a known format; a table needs a header row such as "
-        f"{_EXAMPLES[kind]}, and --input-format names any other format"
+        f"{_EXAMPLES[kind]} or such a list after --columns, and --input-format names any other "
+        "format"
     )

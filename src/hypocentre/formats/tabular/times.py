@@ -1,17 +1,19 @@
 """Cells as times: ISO 8601 at Arrow's speed, and the other ways in which people write them."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hypocentre.errors import InputError, warn
+from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import dates
-from hypocentre.formats.tabular.cells import Cells, Text, blanked, cast_or_none, glued, mask
+from hypocentre.formats.tabular.cells import Cells, Mask, Text, blanked, cast_or_none, glued, mask
 from hypocentre.formats.tabular.numbers import readable
-from hypocentre.tables import microseconds, utc_times
+from hypocentre.tables import FINER_TIMES, microseconds, utc_times
 
 Micros = NDArray[np.int64]
 
@@ -25,6 +27,10 @@ _CLOCK = (
     r" ?(?P<half>[AP]M)? ?(?:Z|UTC?|GMT)? ?"
     r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?$"
 )
+# How files write that there is no time. Among plain seconds, only the first kind is beyond doubt.
+_NO_PICK = r"^(-1|-9{2,}|9{5,}|-12345|123456)(\.0*|\.9+)?$"
+_NO_DATED_PICK = r"^(-?0|-1|-?9+|-12345|123456)(\.0*|\.9+)?$"
+_FINER = r"\.\d{6}0*[1-9]"
 _COMPACT = r"^((?:19|20)\d{6}[T _]?|\d{4}-\d\d-\d\d[T _])(\d\d)(\d\d)(\d\d(?:\.\d*)?Z?)$"
 
 
@@ -35,22 +41,27 @@ class TimeReader:
     ----------
     undated
         Whether the times have no date; None until one has been read.
+    unpicked
+        Which of the cells last read had a placeholder for "no pick"; None if none had.
     """
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.undated: bool | None = None
+        self.unpicked: Mask | None = None
         self._order = source.options.date_order
 
     def arrivals(self, cells: Cells, role: str) -> pd.DatetimeIndex:
         """The times of a role, with the table's date columns; NaT for an empty cell."""
         text, role = _with_date_columns(cells, role)
-        since_us = _iso(text)
+        self.unpicked = None
+        since_us = self._iso(text)
         if since_us is not None and not self.undated:
             self.undated = False
             return utc_times(since_us)
         text = pc.replace_substring_regex(blanked(text), r"(:\d+|\d{6}),(\d)", r"\1.\2")
-        since_us = None if self.undated else _iso(text)
+        text = self._without_placeholders(cells, role, text)
+        since_us = None if self.undated else self._iso(text)
         if since_us is None:
             since_us = self._any_form(cells, role, text)
         elif text.null_count < len(text):
@@ -59,7 +70,9 @@ class TimeReader:
 
     def moments(self, cells: Cells, role: str) -> pd.DatetimeIndex:
         """The times of a role in which a date alone will do."""
-        text = pc.replace_substring_regex(blanked(cells.raw(role)), "^([^:]*)$", r"\1 00:00:00")
+        text = blanked(cells.raw(role))
+        text = pc.if_else(pc.match_substring_regex(text, _NO_DATED_PICK), None, text)
+        text = pc.replace_substring_regex(text, "^([^:]*)$", r"\1 00:00:00")
         self.undated = False
         return utc_times(self._written(cells, role, text))
 
@@ -67,7 +80,7 @@ class TimeReader:
         """Put times of day on their date; an event that spans midnight ends on the next."""
         since_us, date = microseconds(picks["time"]), self.source.options.date
         known = since_us != NO_TIME
-        events = picks["event"].array if "event" in picks else np.zeros(len(picks))
+        events = picks["event"].to_numpy() if "event" in picks else np.zeros(len(picks))
         latest = pd.Series(since_us).groupby(events).transform("max").to_numpy()
         days = (latest - since_us > DAY_US * 3 // 4) + (dates.day_number(date) if date else 0)
         if date is None:
@@ -78,37 +91,85 @@ class TimeReader:
             )
         return picks.assign(time=utc_times(np.where(known, since_us + days * DAY_US, NO_TIME)))
 
+    def _iso(self, text: Text) -> Micros | None:
+        """The times, if all are complete ISO 8601 and either all or none have a zone."""
+        if (pc.min(pc.binary_length(text)).as_py() or _ISO_LENGTH) < _ISO_LENGTH:
+            return None
+        for unit, zone in product(("us", "ns"), ("UTC", None)):
+            if (times := cast_or_none(text, pa.timestamp(unit, zone))) is not None:
+                counts = np.asarray(times.cast(pa.int64()).fill_null(NO_TIME).to_numpy())
+                return counts if unit == "us" else self._from_nanoseconds(counts)
+        return None
+
+    def _from_nanoseconds(self, since_ns: NDArray[np.int64]) -> Micros:
+        known = since_ns != NO_TIME
+        # A last digit that is one off is a float's noise.
+        self._note_finer(((since_ns[known] + 1) % 1000 > 2).any())
+        return np.where(known, (since_ns + 500) // 1000, NO_TIME)
+
+    def _note_finer(self, is_finer: object) -> None:
+        if is_finer:
+            warn(FINER_TIMES, self.source.name)
+
+    def _without_placeholders(self, cells: Cells, role: str, text: Text) -> Text:
+        marks = pc.match_substring_regex(text, _NO_DATED_PICK)
+        if not pc.any(marks).as_py():
+            return text
+        others = readable(text.filter(pc.invert(marks)))
+        if self.undated is not False and not others.null_count:
+            lowest, highest = (end.as_py() or 0 for end in pc.min_max(others).values())
+            if lowest < 0:
+                return text
+            marks = marks if highest > 1e8 else pc.match_substring_regex(text, _NO_PICK)
+        if (found := mask(marks)).any():
+            self.unpicked = found
+            shown = listed(sorted(text.filter(found).unique().to_pylist()), 3)
+            label = cells.header.roles[role].label
+            warn(f"{label} {shown} is taken to mean that there is none", self.source.name)
+        return pc.if_else(found, None, text)
+
     def _any_form(self, cells: Cells, role: str, text: Text) -> Micros:
         text = pc.replace_substring_regex(text, _COMPACT, r"\1 \2:\3:\4")
         counts = readable(pc.replace_substring(text, ",", "."))
         if 2 * counts.null_count >= len(text) + text.null_count:
             return self._written(cells, role, text)
         values = counts.to_numpy(zero_copy_only=False)
-        since_us = self._counted(values)
+        # Floats have too few digits for nanoseconds since 1970.
+        if (np.abs(values) > 1e17).all() and (whole := cast_or_none(text, pa.int64())) is not None:
+            self.undated = False
+            return self._from_nanoseconds(whole.to_numpy())
+        since_us = self._counted(values, cells.header.roles[role].factor)
         bad = (since_us == NO_TIME) & mask(text.is_valid())
         cells.fault(bad, role, "is not a number of seconds like the other times", text)
         return since_us
 
-    def _counted(self, values: NDArray[np.float64]) -> Micros:
-        """Times given as numbers: since 1970 in s, ms, µs or ns, or else seconds of a day."""
+    def _counted(self, values: NDArray[np.float64], unit_s: float) -> Micros:
+        """Times given as numbers: since 1970 in s, ms, µs or ns, or else within a day."""
         known = np.unique(np.abs(values[np.isfinite(values)]))
         typical = np.median(known) if len(known) else 0
-        if len(known) > 2 and 1e4 < typical < 8e4 and np.median(np.diff(known)) < 1e-3:
+        like_days = unit_s == 1 and len(known) > 2 and 1e4 < typical < 8e4
+        if like_days and np.median(np.diff(known)) < 1e-3:
             raise InputError(
                 f"times such as {known[0]:f} look like a spreadsheet's count of days; format "
                 "the cells as yyyy-mm-dd hh:mm:ss.000, or give the .xlsx file",
                 self.source.name,
             )
         if self.undated is None:
-            self.undated = bool(typical < 1e6)
+            self.undated = bool(typical * unit_s < 1e6)
         unit_us = next((u for u in (1e6, 1e3, 1.0) if typical * u < 1e16), 1e-3)
+        unit_us = unit_us if unit_s == 1 else unit_s * 1e6
         sound = np.abs(values) < 6e16 / unit_us
-        return np.where(sound, np.rint(np.where(sound, values, 0) * unit_us), NO_TIME).astype(int)
+        since_us = np.where(sound, values, 0) * unit_us
+        # Beyond a float's last digits, which are noise.
+        noise_us = np.maximum(2 * np.spacing(np.abs(since_us)), 1e-3)
+        self._note_finer((np.abs(since_us - np.rint(since_us)) > noise_us).any())
+        return np.where(sound, np.rint(since_us), NO_TIME).astype(int)
 
     def _written(self, cells: Cells, role: str, text: Text) -> Micros:
         parts = pc.extract_regex(text, _CLOCK)
         field = {f.name: pc.struct_field(parts, f.name) for f in parts.type}
         clock_us, sound = _clock_us(field)
+        self._note_finer(pc.any(pc.match_substring_regex(field["second"], _FINER)).as_py())
         has_date = mask(pc.not_equal(field["date"], ""))
         if self.undated is None and sound.any():
             self.undated = bool(2 * has_date.sum() < sound.sum())
@@ -176,16 +237,6 @@ def _with_date_columns(cells: Cells, role: str) -> tuple[Text, str]:
     alone = pc.match_substring_regex(clock, r"^(\d\d?:|\d{6}([.,]|$))")
     alone = pc.and_(alone, pc.not_equal(date, ""))
     return pc.if_else(alone, glued(date, clock, by=" "), clock), role
-
-
-def _iso(text: Text) -> Micros | None:
-    """The times, if all are complete ISO 8601 and either all or none have a zone."""
-    if (pc.min(pc.binary_length(text)).as_py() or _ISO_LENGTH) < _ISO_LENGTH:
-        return None
-    for zone in ("UTC", None):
-        if (times := cast_or_none(text, pa.timestamp("us", zone))) is not None:
-            return np.asarray(times.cast(pa.int64()).fill_null(NO_TIME).to_numpy())
-    return None
 
 
 def _clock_us(field: dict[str, Text]) -> tuple[Micros, NDArray[np.bool_]]:

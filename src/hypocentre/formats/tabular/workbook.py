@@ -23,14 +23,29 @@ Rows = list[tuple[int, list[str]]]
 
 def sheets(source: Source) -> Iterator[tuple[str, Header, list[Cells]]]:
     """The name, header and cells of each sheet that names a known column."""
-    for name, rows in _load(source).items():
+    for name, rows in rows_by_sheet(source).items():
         headers = [Header(row) for _, row in rows[:TITLE_ROWS]]
         header = max(headers, key=lambda h: (bool(h.kinds()), h.n_known()), default=None)
         if header and header.roles:
-            below, width = rows[headers.index(header) + 1 :], len(header.labels)
-            cells = [(row + [""] * width)[:width] for _, row in below]
-            lines = [line for line, _ in below]
-            yield name, header, [Cells.from_rows(source, header, cells, lines)] if below else []
+            below = rows[headers.index(header) + 1 :]
+            if below and (with_units := header.with_units(below[0][1])):
+                header, below = with_units, below[1:]
+            yield name, header, blocks(source, header, below)
+
+
+def rows_by_sheet(source: Source) -> dict[str, Rows]:
+    """The rows that are not empty, with their numbers."""
+    if "workbook" not in source.memo:
+        source.memo["workbook"] = _load(source)
+    book: dict[str, Rows] = source.memo["workbook"]
+    return book
+
+
+def blocks(source: Source, header: Header, rows: Rows) -> list[Cells]:
+    """Rows as the cells under a header."""
+    width = len(header.labels)
+    cells = [(row + [""] * width)[:width] for _, row in rows]
+    return [Cells.from_rows(source, header, cells, [line for line, _ in rows])] if rows else []
 
 
 def _load(source: Source) -> dict[str, Rows]:

@@ -1,0 +1,1 @@
+"""Tables that have no header row."""

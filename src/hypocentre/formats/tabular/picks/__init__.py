@@ -1,0 +1,1 @@
+"""From cells to the native table of picks."""
