@@ -108,7 +108,9 @@ def reader_for(source: Source) -> ModuleType:
     recognising = (module for module in map(_module, READERS) if module.recognise(source.head))
     if reader := next(recognising, None):
         return reader
-    return _module("obspy" if _module("obspy").format_of(source) else "csv")
+    # A table without a header is far commoner than ObsPy's rarities, and quicker to tell.
+    is_rare = not _module("csv").holds(source) and _module("obspy").format_of(source)
+    return _module("obspy" if is_rare else "csv")
 
 
 def fallback_hint() -> str:

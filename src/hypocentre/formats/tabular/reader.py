@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 
 from hypocentre.errors import listed, warn
+from hypocentre.formats.readers import fallback_hint
 from hypocentre.formats.sources.source import NothingHeldError, Source
 from hypocentre.formats.tabular import build, delimited, parquet, records, stations, workbook
 from hypocentre.formats.tabular.cells import Cells
@@ -132,5 +133,5 @@ def _why_not(source: Source, kind: str, headers: list[Header]) -> str:
     return (
         f"the file holds no {wanted} in a known format; a table needs a header row such as "
         f"{_EXAMPLES[kind]} or such a list after --columns, and --input-format names any other "
-        "format"
+        f"format{fallback_hint()}"
     )
