@@ -139,7 +139,7 @@ def jb_differences_s():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(BUILT_IN))
-    parser.add_argument("--points", type=int, default=500)
+    parser.add_argument("--points", type=int, default=300)
     parser.add_argument("--phases", type=lambda text: text.split(","), default=NAMES)
     options = parser.parse_args()
     for model in options.models:
