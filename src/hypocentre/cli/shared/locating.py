@@ -1,6 +1,7 @@
 """One run of `locate`: chunks of picks go to the solver, and results to each output in turn."""
 
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -11,6 +12,7 @@ import pandas as pd
 
 from hypocentre.cli.shared import cluster, inputs, options, results, runtime
 from hypocentre.cli.shared.locate_options import Locate
+from hypocentre.cli.shared.pieces import pieces, rejoined
 from hypocentre.errors import counted, listed, shows_progress, warn
 from hypocentre.formats.writers import TABLE_FORMATS
 from hypocentre.location.chunks import Chunk, in_order, joined, locate_chunk
@@ -30,6 +32,7 @@ class Run:
         self._format = runtime.chosen_format(settings.output_format, settings.output)
         self._drawn = bool(settings.plot or settings.html)
         self._kept: list[Locations] = []
+        self._n_pieces: deque[int] = deque()
         self._tally = Tally()
         self._n_events = self._n_failed = self._n_beyond_flat = 0
         self._first_failure = ""
@@ -46,7 +49,7 @@ class Run:
             return False
         return self._n_failed < self._n_events
 
-    def _tasks(self, context: click.Context) -> Iterator[Callable[[], Chunk]]:
+    def _tasks(self, context: click.Context, jobs: int) -> Iterator[Callable[[], Chunk]]:
         """Read the inputs. This goes on in another thread, to which click's context is lent."""
         settings = self._settings
         with context.scope(cleanup=False):
@@ -61,14 +64,18 @@ class Run:
             terms = inputs.load_station_terms(terms_file) if terms_file else None
             detailed = self._format not in TABLE_FORMATS or self._drawn or bool(settings.residuals)
             unmatched = Selection(solver.sp_only).unmatched()
-            job = None
+            job, n_read = None, 0
             for picks in self._chunks:
                 if job is None:
                     job = make_job(_stations(picks), inputs.load_model(), solver, terms)
                 elif "latitude" in picks and not settings.station_files:
                     job = replace(job, stations=_stations(picks))
                 unmatched = unmatched and unmatched & Selection(solver.sp_only).unmatched(picks)
-                yield partial(locate_chunk, picks, job, detailed)
+                n_read += len(picks)
+                n_later = round(n_read / (picks.attrs.get("progress") or 1.0)) - n_read
+                parts = pieces(picks, n_later, jobs)
+                self._n_pieces.append(len(parts))
+                yield from (partial(locate_chunk, part, job, detailed) for part in parts)
             if unmatched:
                 warn(f"no pick matches {listed(sorted(unmatched))}")
 
@@ -79,7 +86,8 @@ class Run:
         posterior = results.table_writer(settings.posterior, self._stack)
         executor, jobs = self._stack.enter_context(cluster.workers(settings))
         advance, done = self._progress_bar(), 0.0
-        for chunk in in_order(self._tasks(click.get_current_context()), jobs, executor):
+        solved = in_order(self._tasks(click.get_current_context(), jobs), jobs, executor)
+        for chunk in rejoined(solved, iter(self._n_pieces.popleft, 0)):
             if residuals:
                 residuals.write(chunk.locations.residuals)
             if posterior and chunk.locations.posterior is not None:
