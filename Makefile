@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest/bin
+# These start many processes or a browser, or repeat other tests at a larger size.
+SLOW := tests/test_install.py tests/cli/test_pipeline.py tests/report/page
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: .venv/.installed
 	$(BIN)/hypocentre locate examples/sequence/picks.csv --event 1
@@ -9,18 +12,30 @@ demo: .venv/.installed
 test: .venv/.developer
 	$(BIN)/pytest -q -n 2
 
+# The oldest libraries that we accept, no extras, and numba without our shortcuts.
+test-lowest: .venv-lowest/.installed
+	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/pytest -q -p no:cacheprovider -m "not shared" $(SLOW:%=--ignore=%)
+
 lint: .venv/.developer
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-.venv/.installed: pyproject.toml
+$(BIN)/uv:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q uv
+
+.venv/.installed: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install -q --python $(BIN)/python -e .
 	touch $@
 
-.venv/.developer: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e '.[dev]'
+.venv/.developer: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install -q --python $(BIN)/python -e '.[dev]'
 	touch $@ .venv/.installed
+
+.venv-lowest/.installed: pyproject.toml | $(BIN)/uv
+	$(PYTHON) -m venv --clear --without-pip .venv-lowest
+	$(BIN)/uv pip install -q --python $(LOWEST)/python --resolution lowest-direct --only-binary :all: -r pyproject.toml
+	$(BIN)/uv pip install -q --python $(LOWEST)/python -e . hypothesis pytest
+	touch $@

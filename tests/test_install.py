@@ -35,6 +35,7 @@ def git_url(root, folder):
 
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_the_three_commands_run_from_a_file_and_a_pipe(root, tmp_path, monkeypatch, source):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     home = tmp_path / "environment"
     call(sys.executable, "-m", "venv", "--without-pip", home)
     packages = next(home.glob("lib/*/site-packages"))
