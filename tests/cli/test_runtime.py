@@ -21,7 +21,6 @@ class Probe(
 
 
 @runtime.command("probe", Probe)
-@inputs.input_options
 def probe(settings):
     picks = inputs.load_picks()
     stations = inputs.load_stations(picks, required=False)
@@ -116,8 +115,8 @@ def test_ending_while_a_thread_waits_for_standard_input():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_no_file(number):
-    @runtime.command("stopped")
-    def stopped():
+    @runtime.command("stopped", options.Quiet)
+    def stopped(_):
         with runtime.open_output("out.csv") as file:
             file.write(b"half")
             signal.raise_signal(number)
@@ -131,8 +130,8 @@ def test_a_signal_leaves_no_file(number):
 
 
 def test_an_ascii_terminal():
-    @runtime.command("degrees")
-    def degrees():
+    @runtime.command("degrees", options.Quiet)
+    def degrees(_):
         with runtime.open_text(None) as stream:
             stream.write("42°")
 

@@ -23,6 +23,7 @@ class Calibrate(
     options.DepthLimits,
     options.Output,
     options.Plot,
+    inputs.Reading,
     options.Jobs,
 ):
     terms_out = written("--terms-out", "Write the terms, for locate --station-terms.")
@@ -36,7 +37,6 @@ class Calibrate(
 
 
 @runtime.command("calibrate", Calibrate)
-@inputs.input_options
 def command(settings: Calibrate) -> None:
     """Learn station terms, and layer speeds, from a region's own earthquakes.
 

@@ -15,7 +15,14 @@ if TYPE_CHECKING:
 _SUBSETS: tuple[Subset, ...] = ("all", "early", "late")
 
 
-class Curve(classical.Place, options.Selecting, options.Output, options.Residuals, options.Plot):
+class Curve(
+    classical.Place,
+    options.Selecting,
+    options.Output,
+    options.Residuals,
+    options.Plot,
+    inputs.Reading,
+):
     origin_time = text("--origin-time", "TIME", "The UTC origin time of a single event.")
     degree = count("--degree", (1, 3), "Of the polynomial.", 1)
     branches = count(
@@ -36,7 +43,6 @@ class Curve(classical.Place, options.Selecting, options.Output, options.Residual
 
 
 @runtime.command("curve", Curve)
-@inputs.input_options
 def command(settings: Curve) -> None:
     """Fit travel-time curves, one for each phase, from one event or many.
 

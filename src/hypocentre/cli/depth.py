@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import classical, inputs, options, runtime
+from hypocentre.cli.shared import classical, options, runtime
 from hypocentre.cli.shared.classical import Errors, Place, error
 from hypocentre.cli.shared.parameters import Option, Options, flag, number, numbers, pair, text
 from hypocentre.errors import warn
@@ -65,7 +65,6 @@ class Depth(Methods, Place, Pair, Times, Emergence, Errors, classical.Outcome, o
 
 
 @runtime.command("depth", Depth)
-@inputs.input_options
 def command(settings: Depth) -> None:
     """Focal depth by one or more classical methods, side by side.
 

@@ -8,7 +8,6 @@ from hypocentre.cli.shared.process import read_ahead
 
 
 @runtime.command("locate", Locate)
-@inputs.input_options
 def command(settings: Locate) -> None:
     """Locate earthquakes from arrival times, at any distance.
 

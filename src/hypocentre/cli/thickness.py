@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from hypocentre.cli.shared import classical, inputs, options, runtime
+from hypocentre.cli.shared import classical, options, runtime
 from hypocentre.cli.shared.parameters import number, required_number
 
 
@@ -20,7 +20,6 @@ class Thickness(classical.Place, Errors, classical.Outcome):
 
 
 @runtime.command("thickness", Thickness)
-@inputs.input_options
 def command(settings: Thickness) -> None:
     """Thickness of the layer that holds the focus, from Pg and P* or Pn.
 

@@ -24,7 +24,6 @@ class Wadati(options.Picks, Fit, classical.Outcome, options.Plot):
 
 
 @runtime.command("wadati", Wadati)
-@inputs.input_options
 def command(settings: Wadati) -> None:
     """Origin time and Vp/Vs from P and S times, without stations or a model.
 

@@ -37,8 +37,8 @@ class StationTable(Options, heading=options.OUTPUT):
     residuals = written("--residuals", "Write the table of stations here.")
 
 
-class Outcome(options.Selecting, options.Output, StationTable):
-    """What `conclude` needs."""
+class Outcome(options.Selecting, options.Output, StationTable, inputs.Reading):
+    """The options of a method that reads picks and ends in `conclude`."""
 
 
 class PlacedPicks(TypedDict):

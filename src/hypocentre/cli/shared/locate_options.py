@@ -1,6 +1,6 @@
 """The options of `locate`."""
 
-from hypocentre.cli.shared import options
+from hypocentre.cli.shared import inputs, options
 from hypocentre.cli.shared.parameters import Options, count, flag, written
 
 
@@ -25,6 +25,7 @@ class Locate(
     options.ErrorBars,
     options.Catalogue,
     Details,
+    inputs.Reading,
     options.Cluster,
     Flow,
     options.Seed,

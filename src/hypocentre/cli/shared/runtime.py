@@ -90,14 +90,7 @@ class Command(Program):
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
-                usual = (
-                    RUNNING
-                    if parameter.is_eager
-                    else "Options"
-                    if parameter.expose_value
-                    else "Reading files"
-                )
-                sections.setdefault(getattr(parameter, "heading", usual), []).append(row)
+                sections.setdefault(getattr(parameter, "heading", RUNNING), []).append(row)
         for heading in sorted(sections, key=RUNNING.__eq__):
             with formatter.section(heading):
                 formatter.write_dl(sections[heading])
@@ -123,16 +116,15 @@ class Command(Program):
 
 
 def command(
-    name: str, settings: type[Settings] | None = None
-) -> Callable[[Callable[..., None]], click.Command]:
+    name: str, settings: type[Settings]
+) -> Callable[[Callable[[Settings], None]], click.Command]:
     """Make a command of a function that takes its parsed settings."""
 
-    def decorate(function: Callable[..., None]) -> click.Command:
-        options = [option.parameter() for option in settings.declared()] if settings else []
+    def decorate(function: Callable[[Settings], None]) -> click.Command:
+        options = [option.parameter() for option in settings.declared()]
         made = click.command(name, Command, params=options, context_settings=CONTEXT_SETTINGS)
         made_command = made(function)
-        if settings:
-            made_command.callback = lambda **values: function(settings(values))
+        made_command.callback = lambda **values: function(settings(values))
         return version_option(made_command)
 
     return decorate
