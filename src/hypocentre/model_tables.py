@@ -53,7 +53,7 @@ def grid_axes(table: pd.DataFrame) -> tuple[str, str] | None:
 def as_grid(table: pd.DataFrame) -> pd.DataFrame:
     """Check a 3-D model: longitude and latitude, or x_km and y_km; depth_km, vp_km_s, [vs_km_s].
 
-    A speed that is empty or zero marks a node without one, and becomes NaN.
+    A speed that is empty or next to zero marks a node without one, and becomes NaN.
     """
     if (axes := grid_axes(table)) is None:
         raise InputError(
@@ -70,7 +70,7 @@ def as_grid(table: pd.DataFrame) -> pd.DataFrame:
     for column in ("vp_km_s", "vs_km_s"):
         check_number(table, column, 0, 20, "km/s, at most 20; or 0 or empty where there is none")
         if column in table:
-            table[column] = table[column].where(table[column] > 0)
+            table[column] = table[column].where(table[column] >= _SPEED[0])
     _check_ratio(table)
     return table
 

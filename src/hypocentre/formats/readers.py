@@ -41,6 +41,7 @@ Kind = Literal["picks", "stations", "model", "origins", "station_terms"]
 
 # The name that --input-format takes, and the module.
 READERS = {
+    "netcdf": "models.netcdf",
     "geojson": "geojson",
     "isc-stations": "inventories.isc",
     "hypo71-summary": "hypo71.summary",
@@ -52,6 +53,8 @@ READERS = {
     "fdsn-text": "inventories.fdsn_text",
     "gse2": "bulletins.gse2",
     "isf": "bulletins.isf",
+    "nlloc-grid": "models.nonlinloc_grid",
+    "simulps": "models.simulps",
     "nlloc": "nonlinloc.picks",
     "nlloc-control": "nonlinloc.control",
     "nlloc-stations": "nonlinloc.station_list",

@@ -123,8 +123,8 @@ def load_model(
     datum
         What a 1-D model's depths are from: "sea-level" or, as in HYPOINVERSE, "stations".
     frame
-        Where a 3-D model in x and y lies: "LAT,LON", "LAT,LON,X_AZIMUTH,Y_AZIMUTH", an EPSG code
-        or a NonLinLoc TRANS statement.
+        Where a 3-D model in x and y lies: "LAT,LON", "LAT,LON,X_AZIMUTH,Y_AZIMUTH", an EPSG code,
+        a NonLinLoc TRANS statement, or "degrees" if they are longitude and latitude.
     spacing_km
         The usual step of a 3-D model's time tables. The default follows from the model.
     """
@@ -161,6 +161,11 @@ def _load(model: ModelSource | Sequence[ModelSource], wishes: Wishes) -> Model:
 def _table(model: ModelSource, alone: bool) -> pd.DataFrame:
     if isinstance(model, pd.DataFrame):
         return model
+    # NonLinLoc's users name a grid by either of its files, or by what their names share.
+    for ending in () if isinstance(model, Model) else (".hdr", ".P.mod.hdr"):
+        header = Path(str(model).removesuffix(".buf") + ending)
+        if header.is_file() and (str(model).endswith(".buf") or not Path(str(model)).is_file()):
+            return read.read_model(header)
     if not isinstance(model, Model) and (model == "-" or Path(model).exists()):
         return read.read_model(model)
     if isinstance(model, Model) or not alone:

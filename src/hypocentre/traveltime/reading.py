@@ -71,6 +71,10 @@ def as_one_table(tables: list[pd.DataFrame], wishes: Wishes) -> tuple[str, pd.Da
         return kind, _with_p(tables[0], wishes.vp_vs)
     if wishes.vp_vs is not None:
         raise InputError("give either a model for S or Vp/Vs, not both")
+    tables = [
+        table.drop(columns="vs_km_s") if table.attrs.get("s_from_sibling") else table
+        for table in tables
+    ]
     for table in tables:
         if "vs_km_s" in table and table["vs_km_s"].notna().any():
             raise InputError(
@@ -109,4 +113,4 @@ def _paired_grids(p: pd.DataFrame, s: pd.DataFrame) -> pd.DataFrame:
     same = np.array_equal(p[places], s.reindex(columns=places))
     if not same or p.attrs.get("frame") != s.attrs.get("frame"):
         raise InputError("the P and the S model must have the same nodes", source_of(s))
-    return p.assign(vs_km_s=s["vp_km_s"].to_numpy())
+    return as_grid(p.assign(vs_km_s=s["vp_km_s"].to_numpy()))

@@ -84,6 +84,8 @@ def grid_of(table: pd.DataFrame, frame: str | None, vp_vs: float | None) -> tupl
     names = grid_axes(table)
     assert names is not None
     placed = _frame(table, names[0] == "x_km", frame)
+    if placed is None and table[names[1]].abs().max() > 90:
+        raise InputError("the model's y is beyond 90, and so is not in degrees", source_of(table))
     columns = [table[name].to_numpy() for name in (*names, "depth_km")]
     if placed is None:
         columns[0] = _unwrapped(columns[0])
@@ -115,6 +117,8 @@ def grid_of(table: pd.DataFrame, frame: str | None, vp_vs: float | None) -> tupl
 
 
 def _frame(table: pd.DataFrame, is_plane: bool, text: str | None) -> Frame | None:
+    if text == "degrees":
+        return None
     if not is_plane:
         if text is not None:
             raise InputError("this model is in degrees, and so takes no frame", source_of(table))
@@ -123,7 +127,7 @@ def _frame(table: pd.DataFrame, is_plane: bool, text: str | None) -> Frame | Non
         raise InputError(
             "the model's x and y are not placed on the Earth; give --model-frame with LAT,LON of "
             "their origin, and X_AZIMUTH,Y_AZIMUTH after it unless they point east and north; or "
-            "with an EPSG code or a NonLinLoc TRANS statement",
+            "with an EPSG code, a NonLinLoc TRANS statement, or 'degrees' for longitude and latitude",
             source_of(table),
         )
     if table.attrs.get("either_handed") and len(text.replace(",", " ").split()) == 2:
