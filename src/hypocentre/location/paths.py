@@ -1,19 +1,31 @@
 """Travel times and their gradients from foci to stations, in a model of any kind."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hypocentre.geodesy import Floats, surface_point_km, unit_vector
+from hypocentre.errors import InputError, counted, listed, warn
+from hypocentre.geodesy import KM_PER_DEG, Floats, surface_point_km, unit_vector
 from hypocentre.jit import Rows
 from hypocentre.location.solver.paths import Path, Start, trace_paths
 from hypocentre.location.solver.predict import DATUM_STATIONS
 from hypocentre.location.solver.records import Reading, Sensor
 from hypocentre.phases import NAMES
+from hypocentre.tables import as_origins, as_stations
 from hypocentre.traveltime.arrival import Packed
 from hypocentre.traveltime.layered.rays import LANES
+from hypocentre.traveltime.model import (
+    DEEPEST_KM,
+    ModelSource,
+    branch_names,
+    known_code,
+    load_model,
+    takeoff_deg,
+    usual_phases,
+)
 
 
 class Traced(NamedTuple):
@@ -63,6 +75,64 @@ def trace(
         paths[name] = column
     trace_paths(model, starts, sites, paths, Reading.zeros(LANES))
     return Traced(paths, starts["outside_km"])
+
+
+def station_times(
+    model: ModelSource | None,
+    stations: pd.DataFrame,
+    origins: pd.DataFrame,
+    phases: Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """The travel times that `locate` would predict from some foci to some stations.
+
+    Parameters
+    ----------
+    model
+        Anything that `load_model` takes or returns, 3-D models included.
+    origins
+        latitude, longitude, depth_km, [event].
+    phases
+        The default is the first P and the first S, or a curve model's own phases.
+
+    Returns
+    -------
+    A row per origin, station and phase: event (if given), station, azimuth_deg and the columns of
+    `travel_times`. A focus or a station outside a 3-D model has no times, with a warning.
+    """
+    loaded, stations, origins = load_model(model), as_stations(stations), as_origins(origins)
+    foci = origins.reindex(columns=["latitude", "longitude", "depth_km"]).to_numpy(float).T
+    if np.isnan(foci).any() or (foci[2] > DEEPEST_KM).any():
+        raise InputError(f"an origin needs latitude, longitude, and depth_km to {DEEPEST_KM:g} km")
+    labels = [phases] if isinstance(phases, str) else list(phases or usual_phases(loaded))
+    focus, row, label = np.indices((len(origins), len(stations), len(labels))).reshape(3, -1)
+    codes = np.array([known_code(each) for each in labels])[label]
+    served = loaded.serve(stations, row, codes)
+    for reason, rays in served.reasons.items():
+        warn(f"{reason}: {listed(stations['station'].iloc[np.unique(row[rays])])}")
+    paths, outside_km = trace(served.packed, stations, tuple(foci), focus, row, codes)
+    if (outside := outside_km > 1e-3).any():
+        warn(f"no times for {counted(outside.sum(), 'origin')} outside the 3-D model")
+    timed = np.isfinite(paths["travel_time_s"]) & ~outside[focus]
+    ray = (paths["distance_km"], foci[2][focus], paths["along_s_km"], paths["by_depth"])
+    answers = {
+        "travel_time_s": paths["travel_time_s"],
+        "slowness_s_km": paths["along_s_km"],
+        "depth_slowness_s_km": paths["by_depth"],
+        "takeoff_deg": takeoff_deg(loaded, *ray),
+    }
+    return pd.DataFrame(
+        {
+            **({"event": origins["event"].array.take(focus)} if "event" in origins else {}),
+            "station": stations["station"].array.take(row),
+            "phase": pd.array(labels, "str").take(label),
+            "phase_used": branch_names(paths["branch"], timed),
+            "distance_km": paths["distance_km"],
+            "distance_deg": paths["distance_km"] / KM_PER_DEG,
+            "azimuth_deg": np.degrees(np.arctan2(paths["east"], paths["north"])) % 360,
+            "depth_km": foci[2][focus],
+            **{name: np.where(timed, values, np.nan) for name, values in answers.items()},
+        }
+    )
 
 
 def _sensors(stations: pd.DataFrame) -> Rows[Sensor]:

@@ -89,6 +89,13 @@ class Model:
         # The far model may yet answer for them, depending on where the focus is.
         return Served(self.packed._replace(grids=grids), {} if self.far else reasons)
 
+    def under(self, latitude: float, longitude: float) -> "Model":
+        """A model whose times depend on distance and depth alone: in 3-D, that under a point."""
+        if self.volume is None:
+            return self
+        column = load_model(self.volume.grid.column(latitude, longitude))
+        return _joined(column, self.beyond_km, self.far) if self.far else column
+
 
 ModelSource = Model | pd.DataFrame | str | PathLike[str]
 
@@ -258,7 +265,7 @@ def travel_times(
     four are NaN where the model has no such arrival.
     """
     loaded = load_model(model)
-    labels = [phases] if isinstance(phases, str) else list(phases or _usual_phases(loaded))
+    labels = [phases] if isinstance(phases, str) else list(phases or usual_phases(loaded))
     points = np.broadcast_arrays(*map(np.asarray, (depth_km, distance_km, elevation_m)))
     depth, distance, elevation = (np.tile(each.ravel(), len(labels)) for each in points)
     label = np.repeat(np.arange(len(labels)), points[0].size)
@@ -293,7 +300,7 @@ def arrivals(
     """A record per ray, whose phase is `labels[label]`. A latitude brings in ellipticity."""
     _check_points(model, depth_km, distance_km, elevation_m)
     rays = Query.zeros(len(depth_km))
-    rays["phase"] = np.array([_known_code(each) for each in labels])[label]
+    rays["phase"] = np.array([known_code(each) for each in labels])[label]
     rays["depth_km"], rays["distance_km"] = depth_km, distance_km
     rays["elevation_km"] = elevation_m / 1000
     rays["sin_latitude"], azimuth = np.sin(np.radians(geocentric_latitude)), np.radians(azimuth_deg)
@@ -317,13 +324,15 @@ def branch_names(codes: ArrayLike, known: ArrayLike) -> pd.api.extensions.Extens
     return pd.array([*phases.NAMES, ""], "str").take(np.where(known, codes, len(phases.NAMES)))
 
 
-def _usual_phases(model: Model) -> list[str]:
+def usual_phases(model: Model) -> list[str]:
+    """The first P and S, or a curve model's own phases."""
     if model.kind == "curves" and model.table is not None:
         return list(dict.fromkeys(model.table["phase"]))
     return ["P", "S"]
 
 
-def _known_code(label: str) -> int:
+def known_code(label: str) -> int:
+    """The code of a phase that the user asks for."""
     if (code := phases.phase_code(label)) == phases.UNKNOWN:
         raise InputError(f"the phase {label!r} is not known; use one of {listed(phases.NAMES, 99)}")
     return code

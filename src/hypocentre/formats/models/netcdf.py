@@ -50,7 +50,9 @@ def read_model(source: Source) -> pd.DataFrame:
         with Dataset("model", memory=source.open().read()) as file:
             return _table(file, source.name)
     except (OSError, RuntimeError) as error:
-        raise InputError(f"the netCDF file is damaged or cut short ({error})", source.name) from None
+        raise InputError(
+            f"the netCDF file is damaged or cut short ({error})", source.name
+        ) from None
 
 
 def _table(file: Any, name: str) -> pd.DataFrame:

@@ -11,15 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse, Wedge
 
 from hypocentre.geodesy import Floats
+from hypocentre.location.solver.predict import DATUM_STATIONS
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
+from hypocentre.report.figures.speeds import draw_model
 from hypocentre.report.figures.style import (
     BLUE,
     FOCUS,
-    GREY,
     INK,
     OUTLIER,
-    PALE,
     SKY,
     STATION,
     VERMILION,
@@ -30,7 +30,7 @@ from hypocentre.report.figures.style import (
 )
 from hypocentre.report.origins import Origin, depth_is_held, distance_unit, flags_of, format_km
 from hypocentre.report.picks import farthest_km
-from hypocentre.traveltime.model import DEEPEST_KM, Model, travel_times
+from hypocentre.traveltime.model import Model
 
 _SAMPLES: dict[str, Any] = {
     "marker": ".",
@@ -145,7 +145,7 @@ def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None) -> No
 def draw_section(
     axes: Axes, origin: Origin, picks: pd.DataFrame, model: Model, samples: pd.DataFrame | None
 ) -> None:
-    """The focus and its depth interval among the model's layers, looking north."""
+    """The focus and its depth interval in the model, looking north."""
     dress(axes, "Depth section", "East (km)", "Depth below sea level (km)", grid=False)
     depth_km, top_km, bottom_km = (origin[f"depth{end}_km"] for end in ("", "_min", "_max"))
     easts_km, depths_km = [0.0], [0.0, depth_km, top_km, bottom_km, origin["alternative_depth_km"]]
@@ -172,8 +172,14 @@ def draw_section(
     ceiling_km = min(*finite_km, *sensors_km) - 0.05 * floor_km
     axes.set(xlim=(-half_width_km, half_width_km), ylim=(floor_km, ceiling_km))
     axes.axhline(0, color=SKY, linewidth=0.8, linestyle="--", zorder=1.5, label="sea level")
-    _draw_layers(axes, model)
+    draw_model(axes, model, origin["latitude"], origin["longitude"], _datum_km(picks))
     add_legend(axes, **_BELOW, bbox_to_anchor=(0.5, -0.08), ncols=2)
+
+
+def _datum_km(picks: pd.DataFrame) -> float:
+    """The height from which a hung model hangs."""
+    nearest = _stations(picks[picks["status"] != "unused"]).nsmallest(DATUM_STATIONS, "distance_km")
+    return float(nearest["station_elevation_m"].fillna(0).mean()) / 1000
 
 
 def _draw_near_stations(axes: Axes, picks: pd.DataFrame, within_km: float) -> Floats:
@@ -182,33 +188,3 @@ def _draw_near_stations(axes: Axes, picks: pd.DataFrame, within_km: float) -> Fl
     depths_km: Floats = -near["station_elevation_m"].fillna(0).to_numpy(float) / 1000
     axes.plot(east, depths_km, **STATION)
     return depths_km
-
-
-def _draw_layers(axes: Axes, model: Model) -> None:
-    floor_km, ceiling_km = axes.get_ylim()
-    layers = _layers(model, floor_km)
-    tops_km = [top_km for top_km, _ in layers[1:]]
-    edges_km = np.clip([ceiling_km, *tops_km, floor_km], ceiling_km, floor_km)
-    labels = Labels(axes)
-    for layer, (_, speed) in enumerate(layers):
-        top_km, bottom_km = edges_km[layer : layer + 2]
-        if bottom_km > top_km:
-            axes.axhspan(top_km, bottom_km, color=PALE, alpha=0.3 + 0.5 * (layer % 2), lw=0)
-            middle_km = (bottom_km + (max(top_km, 0) if bottom_km > 0 else top_km)) / 2
-            labels.add(axes.get_xlim()[0], middle_km, f"Vp {speed} km/s", GREY)
-
-
-def _layers(model: Model, floor_km: float) -> list[tuple[float, str]]:
-    """The top and the P speed of each layer. Curves have none."""
-    if model.kind == "curves":
-        return []
-    if model.kind == "layered" and model.table is not None:
-        return [(top, f"{vp:.2f}") for top, vp in model.table[["depth_km", "vp_km_s"]].to_numpy()]
-    # Global models come as times alone; a vertical ray's dT/dh is the slowness at its source.
-    depths_km = np.linspace(0, min(floor_km, DEEPEST_KM), 1000)[1:]
-    speeds = 1 / travel_times(model, depths_km, 0.0, ["P"])["depth_slowness_s_km"].to_numpy()
-    jumps = 1 + np.flatnonzero(np.abs(np.diff(speeds)) > 0.1)
-    return [
-        (depths_km[start], "–".join(dict.fromkeys(f"{vp:.1f}" for vp in layer[[0, -1]])))
-        for start, layer in zip([0, *jumps], np.split(speeds, jumps), strict=True)
-    ]

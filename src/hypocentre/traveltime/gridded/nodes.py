@@ -72,9 +72,16 @@ class Grid:
         columns += u * ((1 - v) * values[i + 1, j, levels] + v * values[i + 1, j + 1, levels])
         return np.asarray((1 - w) * columns[..., k[0]] + w * columns[..., k[1]], np.float32)
 
+    def column(self, latitude: float, longitude: float) -> pd.DataFrame:
+        """The 1-D model under a point."""
+        x, y = self.from_geographic(latitude, longitude)
+        vp, vs = (self.sampled(each, x, y, self.depth_km) for each in self.speeds_km_s)
+        nodes = {"depth_km": self.depth_km.clip(-100), "vp_km_s": vp, "vs_km_s": vs}
+        return pd.DataFrame(nodes).assign(interpolation="linear")
+
 
 def _cells(axis: Floats, at: Floats) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-    position = np.interp(at, axis, np.arange(len(axis)))
+    position = np.asarray(np.interp(at, axis, np.arange(len(axis))))
     cell = np.minimum(position.astype(np.intp), len(axis) - 2)
     return cell, (position - cell).astype(np.float32)
 
