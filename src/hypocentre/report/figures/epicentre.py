@@ -14,7 +14,8 @@ from hypocentre.geodesy import Floats
 from hypocentre.location.solver.predict import DATUM_STATIONS
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
-from hypocentre.report.figures.speeds import draw_model
+from hypocentre.report.figures.parts.coasts import add_coasts
+from hypocentre.report.figures.parts.speeds import draw_model
 from hypocentre.report.figures.style import (
     BLUE,
     FOCUS,
@@ -28,6 +29,7 @@ from hypocentre.report.figures.style import (
     leave_blank,
     varied,
 )
+from hypocentre.report.figures.units import length_unit
 from hypocentre.report.origins import Origin, depth_is_held, distance_unit, flags_of, format_km
 from hypocentre.report.picks import farthest_km
 from hypocentre.traveltime.model import Model
@@ -53,10 +55,14 @@ def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame) -> None:
     # A station left out for being far away must not shrink the network to a dot.
     shown = stations[stations["distance_km"] <= 2 * reach_km]
     left_out = f" ({len(stations) - len(shown)} unused off the map)" * (len(shown) < len(stations))
-    dress(axes, f"Stations{left_out}", f"East ({unit})", f"North ({unit})", grid=False)
     east, north = maps.east_north(shown["distance_km"] / unit_km, shown["azimuth_deg"])
     other_east, other_north = np.divide(_alternative_km(origin), unit_km)
-    maps.frame(axes, [0, other_east, *east], [0, other_north, *north], least=0.1)
+    maps.frame(axes, [0, other_east, *east], [0, other_north, *north], least=1e-6)
+    ticks = length_unit(np.ptp(axes.get_xlim()) * unit_km)
+    symbol = ticks.symbol if unit == "km" else unit
+    dress(axes, f"Stations{left_out}", f"East ({symbol})", f"North ({symbol})", grid=False)
+    ticks.tick(axes.xaxis, axes.yaxis)
+    add_coasts(axes, _projection(origin), unit_km)
     labels = Labels(axes)
     _draw_gap(axes, origin, shown["azimuth_deg"][shown["used"]].to_numpy())
     _draw_stations(axes, east, north, shown)
@@ -129,7 +135,9 @@ def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None) -> No
     if not 0 < major_km < math.inf:
         leave_blank(axes, title, "The picks do not bound the epicentre.")
         return
-    dress(axes, title, "East (km)", "North (km)").locator_params(nbins=5)
+    unit = length_unit(2 * major_km)
+    dress(axes, title, f"East ({unit.symbol})", f"North ({unit.symbol})").locator_params(nbins=5)
+    unit.tick(axes.xaxis, axes.yaxis)
     east, north = np.zeros((2, 1))
     if samples is not None:
         east, north = samples[["east_km", "north_km"]].to_numpy().T
@@ -146,9 +154,14 @@ def draw_section(
     axes: Axes, origin: Origin, picks: pd.DataFrame, model: Model, samples: pd.DataFrame | None
 ) -> None:
     """The focus and its depth interval in the model, looking north."""
-    dress(axes, "Depth section", "East (km)", "Depth below sea level (km)", grid=False)
     depth_km, top_km, bottom_km = (origin[f"depth{end}_km"] for end in ("", "_min", "_max"))
-    easts_km, depths_km = [0.0], [0.0, depth_km, top_km, bottom_km, origin["alternative_depth_km"]]
+    # A network much smaller than its depth, as in a mine, is shown without the rock above it.
+    least_km = min(5.0, farthest_km(picks) / 2) or 5.0
+    level_km = 0.0 if abs(depth_km) <= 3 * farthest_km(picks) else depth_km - least_km
+    easts_km, depths_km = (
+        [0.0],
+        [level_km, depth_km, top_km, bottom_km, origin["alternative_depth_km"]],
+    )
     if samples is not None:
         axes.plot(samples["east_km"], samples["depth_km"], **_SAMPLES, label="posterior")
         easts_km += [*samples["east_km"].abs()]
@@ -160,18 +173,23 @@ def draw_section(
     axes.plot(0, depth_km, **varied(FOCUS, ms=11), label=f"focus, {format_km(depth_km)} km{held}")
 
     finite_km = [depth for depth in depths_km if math.isfinite(depth)]
-    floor_km = max(1.3 * max(finite_km), 5.0)
-    if origin["nearest_km"] < floor_km:
+    height_km = max(1.3 * (max(finite_km) - level_km), least_km)
+    if origin["nearest_km"] < height_km:
         easts_km.append(origin["nearest_km"])
-    half_width_km = max(0.3 * floor_km, 1.1 * max(easts_km))
+    half_width_km = max(0.3 * height_km, 1.1 * max(easts_km))
     other_east_km = float(_alternative_km(origin)[0])
     if math.isfinite(other_east_km):
         axes.plot(other_east_km, origin["alternative_depth_km"], **_ALTERNATIVE)
         half_width_km = max(half_width_km, 1.2 * abs(other_east_km))
     sensors_km = _draw_near_stations(axes, picks, half_width_km)
-    ceiling_km = min(*finite_km, *sensors_km) - 0.05 * floor_km
-    axes.set(xlim=(-half_width_km, half_width_km), ylim=(floor_km, ceiling_km))
-    axes.axhline(0, color=SKY, linewidth=0.8, linestyle="--", zorder=1.5, label="sea level")
+    ceiling_km = min(*finite_km, *sensors_km) - 0.05 * height_km
+    axes.set(xlim=(-half_width_km, half_width_km), ylim=(level_km + height_km, ceiling_km))
+    unit = length_unit(height_km)
+    labels = f"East ({unit.symbol})", f"Depth below sea level ({unit.symbol})"
+    dress(axes, "Depth section", *labels, grid=False)
+    unit.tick(axes.xaxis, axes.yaxis)
+    if ceiling_km < 0 < level_km + height_km:
+        axes.axhline(0, color=SKY, linewidth=0.8, linestyle="--", zorder=1.5, label="sea level")
     draw_model(axes, model, origin["latitude"], origin["longitude"], _datum_km(picks))
     add_legend(axes, **_BELOW, bbox_to_anchor=(0.5, -0.08), ncols=2)
 

@@ -134,7 +134,7 @@ def _frame(table: pd.DataFrame, is_plane: bool, text: str | None) -> Frame | Non
         raise InputError(
             "the model's x and y are not placed on the Earth; give --model-frame with LAT,LON of "
             "their origin, and X_AZIMUTH,Y_AZIMUTH after it unless they point east and north; or "
-            "with an EPSG code, a NonLinLoc TRANS statement, or 'degrees' for longitude and latitude",
+            "with an EPSG code or a NonLinLoc TRANS statement; or 'degrees' if that is their unit",
             source_of(table),
         )
     if table.attrs.get("either_handed") and len(text.replace(",", " ").split()) == 2:
