@@ -109,7 +109,9 @@ def station_times(
     served = loaded.serve(stations, row, codes)
     for reason, rays in served.reasons.items():
         warn(f"{reason}: {listed(stations['station'].iloc[np.unique(row[rays])])}")
-    paths, outside_km = trace(served.packed, stations, tuple(foci), focus, row, codes)
+    paths, outside_km = trace(
+        served.packed, stations, (foci[0], foci[1], foci[2]), focus, row, codes
+    )
     if (outside := outside_km > 1e-3).any():
         warn(f"no times for {counted(outside.sum(), 'origin')} outside the 3-D model")
     timed = np.isfinite(paths["travel_time_s"]) & ~outside[focus]

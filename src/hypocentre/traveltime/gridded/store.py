@@ -39,6 +39,11 @@ def stored(axes: list[NDArray[np.float64]], values: NDArray[np.floating]) -> Sto
     return np.concatenate([values.shape, *axes, values.ravel()], dtype=np.float32, casting="unsafe")
 
 
+def tables_folder() -> Path:
+    """It has a folder for each model."""
+    return cache.cache_folder() / "grids"
+
+
 @lru_cache(maxsize=4)
 def _held(folder: Path) -> dict[str, Stored]:
     """Outlives the model, which a cluster's worker is sent afresh with each chunk."""
@@ -47,7 +52,7 @@ def _held(folder: Path) -> dict[str, Stored]:
 
 def fetch(model_key: str, recipes: Mapping[str, Recipe], jobs: int | None) -> dict[str, Stored]:
     """The tables of these names."""
-    folder = cache.cache_folder() / "grids" / model_key
+    folder = tables_folder() / model_key
     with _BUILDING:
         held = _held(folder)
         for name in recipes.keys() - held.keys():
