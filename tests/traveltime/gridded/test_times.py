@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from grids import (
     FRAME,
+    TILT,
+    TILTED_KM_S,
     faults_errors_s,
     parkfield_rays,
     placed,
@@ -17,6 +19,7 @@ from hypocentre import load_model, travel_times
 from hypocentre.geodesy import displaced, distance_azimuth
 from hypocentre.location.paths import station_times, trace
 from hypocentre.phases import P
+from hypocentre.traveltime.gridded.marching import march
 
 SENSOR_KM = np.array([[7.3, -11.1, -0.4]])
 
@@ -25,9 +28,15 @@ def test_a_tilted_gradient_is_within_2_ms_even_beside_the_sensor():
     assert np.abs(tilted_errors_s(1)).max() < 0.002
 
 
-def test_errors_fall_with_the_square_of_the_spacing():
-    coarse, fine = (np.abs(tilted_errors_s(1, km)).mean() for km in (3.0, 1.5))
-    assert coarse > 3 * fine
+def test_marching_on_uneven_steps_is_of_second_order():
+    errors_s = []
+    for count in (17, 33):
+        axis_km = 10 * np.sinh(np.linspace(-1, 1, count))
+        points_km = np.stack(np.meshgrid(*[axis_km] * 3, indexing="ij"), axis=-1)
+        tau = march([axis_km] * 3, (1 / (TILTED_KM_S + points_km @ TILT)).astype("f4"))
+        error_s = tau * np.linalg.norm(points_km, axis=-1) - tilted_time_s(points_km, np.zeros(3))
+        errors_s.append(np.median(np.abs(error_s)))
+    assert errors_s[0] > 3.5 * errors_s[1]
 
 
 def test_the_gradient_is_that_of_the_closed_form():

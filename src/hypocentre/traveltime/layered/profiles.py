@@ -72,6 +72,7 @@ def completed(table: pd.DataFrame, vp_vs: float | None) -> tuple[pd.DataFrame, s
     for column, word in (("interpolation", "linear"), ("branch", "P")):
         if column in table and table[column].str.startswith(word).any():
             layers[column] = table[column]
+    layers.attrs = {name: value for name, value in table.attrs.items() if name != "datum"}
     if is_hung(table):
         layers["datum"] = "stations"
     # A row that ends a gradient has a use though it has no thickness.
