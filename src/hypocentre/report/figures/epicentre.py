@@ -135,7 +135,7 @@ def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None) -> No
     if not 0 < major_km < math.inf:
         leave_blank(axes, title, "The picks do not bound the epicentre.")
         return
-    unit = length_unit(2 * major_km)
+    unit = length_unit(max(2 * major_km, 10 * origin["nearest_km"]))
     dress(axes, title, f"East ({unit.symbol})", f"North ({unit.symbol})").locator_params(nbins=5)
     unit.tick(axes.xaxis, axes.yaxis)
     east, north = np.zeros((2, 1))
