@@ -132,6 +132,12 @@ def test_hypoinverse_shadows_ids_and_an_event_without_picks():
     assert uncertainties(picks) == [0.1, 0.2, 0.05]
 
 
+def test_a_summary_in_a_scripts_own_columns_gives_no_magnitude():
+    summary = "2020 3 4 5 621.7735 35.19117W27.73 5.250.00"
+    picks = read(summary, "AA   XX  HHZ IP 12020 3 4 5 621.72        0.00   0", card(67, "200002"))
+    assert (picks["event"].tolist(), "given_magnitude" in picks) == (["200002"], False)
+
+
 def test_hypodd_weights_and_repeated_ids():
     header = "# 2020 3 4 5 6 59.5 10.0 20.0 5.0 1.0 0 0 0 7"
     with pytest.warns(HypocentreWarning, match="several events have the id 7"):

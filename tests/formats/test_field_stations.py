@@ -175,6 +175,15 @@ def test_delays_and_weights_are_read(lines, terms_and_weights):
     assert [row.get(*each) for each in neutral.items()] == pytest.approx(terms_and_weights)
 
 
+def test_cards_typed_a_column_off_keep_their_elevations_and_delays():
+    cards = [f"  AAAA1030.00N12015.00W{rest}" for rest in (" 1554 0.20", " 49  0.20", "  49 hill")]
+    stations = read("RESET TEST(56)= 1.0", "", *cards)
+    assert stations[["elevation_m", "p_term_s"]].to_numpy().T.tolist() == [
+        [1554, 49, 49],
+        [0.2, 0.2, 0],
+    ]
+
+
 def test_a_delay_of_one_branch_is_named():
     with pytest.warns(HypocentreWarning, match="not LOCDELAY for Pn"):
         read(SOURCE, "LOCDELAY AA Pn 1 0.35")

@@ -21,7 +21,7 @@ _LARGE_BYTES = 2**20
 _KEEP_EMPTY_EVENTS = "quakeml", "nordic"
 
 
-class Convert(options.Events, options.Output, heading=options.OUTPUT):
+class Convert(options.Events, options.Output, inputs.Reading, heading=options.OUTPUT):
     picks_files = Option[tuple[str, ...]](metavar="[FILE]...", nargs=-1, type=INPUT_FILE)
     kind = choice(
         "--as",
@@ -35,7 +35,6 @@ class Convert(options.Events, options.Output, heading=options.OUTPUT):
 
 
 @runtime.command("convert", Convert)
-@inputs.input_options
 def command(settings: Convert) -> None:
     """Write picks, stations or a model as a native table, or for another program.
 

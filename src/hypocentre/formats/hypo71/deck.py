@@ -17,7 +17,14 @@ import pandas as pd
 from hypocentre.errors import listed, warn
 from hypocentre.formats.hypo71.phases import GRAMMAR, PHASE_CARD
 from hypocentre.formats.parsing.event_blocks import END, SKIP, Roles
-from hypocentre.formats.parsing.fields import card_position, columns, fixed, head_lines, mostly
+from hypocentre.formats.parsing.fields import (
+    card_position,
+    columns,
+    delay_s,
+    fixed,
+    head_lines,
+    mostly,
+)
 from hypocentre.formats.parsing.layer_lists import Layer, layer_table, velocity_depth
 from hypocentre.formats.parsing.lines import Lines
 from hypocentre.formats.parsing.station_lists import Site, site_table, station_code, station_rows
@@ -89,18 +96,15 @@ def _site(deck: _Deck, vp_vs: float, line: int, card: str) -> Site:
     decimals, side = (3, "E") if deck.is_seisan else (2, "W")
     position = card_position(card, (7, 15), width=5, decimals=decimals, side=side)
     # A minus before the name makes room for four digits below sea level.
-    elevation_m = (-1 if card.startswith("-") else 1) * fixed(card, 24, 27, "elevation")
-    p_term_s = _delay_s(card, 28, 33)
-    s_term_s = _delay_s(card, 34, 38) if deck.is_seisan else round(p_term_s * vp_vs, 6)
+    sign = -1 if card.startswith("-") else 1
+    # An elevation typed after a blank runs a column over.
+    last = 28 if re.match(r".{23} [-\d]\d{3}(?: |$)", card) else 27
+    elevation_m = sign * fixed(card, 24, last, "elevation")
+    p_term_s = delay_s(card, 28, 33)
+    s_term_s = delay_s(card, 34, 38) if deck.is_seisan else round(p_term_s * vp_vs, 6)
     weight = float(card[1] != "*")
     site = Site(line, station_code("", card[1:6].removeprefix("*")), *position, elevation_m)
     return site._replace(p_term_s=p_term_s, s_term_s=s_term_s, p_weight=weight, s_weight=weight)
-
-
-def _delay_s(card: str, first: int, last: int) -> float:
-    """People write the site's name where the delays would be."""
-    is_name = re.search("[A-Za-z]", card[27:last])
-    return 0.0 if is_name else fixed(card, first, last, "delay", decimals=2)
 
 
 def read_model(source: Source) -> pd.DataFrame:

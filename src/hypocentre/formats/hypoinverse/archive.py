@@ -55,7 +55,7 @@ def holds(source: Source) -> list[Kind]:
 
 
 def _has_picks(head: str) -> bool:
-    lines = [line for line in head_lines(head) if not line.startswith("$")]
+    lines = [line for line in head_lines(head) if not line.startswith(("$", "#"))]
     return any(map(_Y2000_CARD.match, lines[:2])) or any(
         _SUMMARY.match(first) and (PHASE_CARD.match(second) or _Y2000_CARD.match(second))
         for first, second in pairwise(lines)
@@ -88,6 +88,9 @@ def _describe(event: Event, line: int, card: str, remarks: marks.Remarks) -> Non
     event.id = columns(card, *((137, 146) if is_y2000 else (129, 138))).lstrip("0")
     remark = card[80:82] if is_y2000 else card[76:78]
     event.event_type = next((_EVENT_TYPES[c] for c in remark if c in _EVENT_TYPES), "")
+    # Scripts write the trial origin in columns of their own, and then only the picks are sure.
+    if not placed and columns(card, 13, 39):
+        return
     # The preferred magnitude, else that of the coda, else that of the amplitudes.
     sizes = (
         [(card[146:147], card[147:150], 0.01), ("D", card[70:73], 0.01), ("X", card[36:39], 0.01)]
@@ -102,8 +105,7 @@ def _describe(event: Event, line: int, card: str, remarks: marks.Remarks) -> Non
         if not math.isnan(size := marks.magnitude(digits, scale)):
             event.given_magnitude, event.given_magnitude_type = size, marks.magnitude_type(letter)
             break
-    if placed:
-        event.origin = _origin(line, card, 2 * bool(is_y2000))
+    event.origin = _origin(line, card, 2 * bool(is_y2000)) if placed else None
 
 
 def _origin(line: int, card: str, shift: int) -> Origin | None:
@@ -117,6 +119,7 @@ def _origin(line: int, card: str, shift: int) -> Origin | None:
         # Since version 1.40 the line ends with the depth below sea level.
         has_geoid = columns(card, 169, 169) in ("M", "G") and columns(card, 175, 179)
         depth_km = fixed(card, 175, 179, "depth", 2) if has_geoid else value(30, 34, 2)
+        depth_km = depth_km if columns(card, 30 + shift, 34 + shift) else math.nan
     except ValueError:
         # It is only a trial origin, and the picks do not depend on it.
         return None

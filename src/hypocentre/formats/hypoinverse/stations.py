@@ -6,7 +6,14 @@ from collections import defaultdict
 import pandas as pd
 
 from hypocentre.errors import listed, warn
-from hypocentre.formats.parsing.fields import card_position, columns, fixed, head_lines, mostly
+from hypocentre.formats.parsing.fields import (
+    card_position,
+    columns,
+    delay_s,
+    fixed,
+    head_lines,
+    mostly,
+)
 from hypocentre.formats.parsing.station_lists import (
     Channel,
     Site,
@@ -36,22 +43,22 @@ def _channel(line: int, card: str) -> Channel:
     if _SHORT.match(card):
         position = card_position(card, (6, 15), width=5, decimals=2, gap=1)
         site = Site(line, station_code("", card[:4]), *position, fixed(card, 25, 28, "elevation"))
-        return Channel(_timed(site, card[4], fixed(card, 36, 40, "P delay", 2)), "", "")
+        return Channel(_timed(site, card[4], delay_s(card, 36, 40)), "", "")
     position = card_position(card, (16, 27), width=7, decimals=4, gap=1)
     elevation_m = fixed(card, 39, 42, "elevation")
     # A minus in column 86 makes room for four digits below sea level.
     if columns(card, 86, 86) == "-":
         elevation_m = -abs(elevation_m)
     site = Site(line, station_code(card[6:8], card[:5]), *position, elevation_m)
-    site = _timed(site, card[14], fixed(card, 50, 54, "P delay", 2))
+    site = _timed(site, card[14], delay_s(card, 50, 54))
     return Channel(site, card[80:82], columns(card, 11, 13))
 
 
-def _timed(site: Site, code: str, delay_s: float) -> Site:
+def _timed(site: Site, code: str, p_term_s: float) -> Site:
     """A digit is the residual's factor in tenths, and * is 0. S is delayed Vp/Vs times P."""
     weight = int(code) ** 2 / 100 if code.isdecimal() else float(code != "*")
-    s_term_s = round(delay_s * DEFAULT_VP_VS, 6)
-    return site._replace(p_term_s=delay_s, s_term_s=s_term_s, p_weight=weight, s_weight=weight)
+    s_term_s = round(p_term_s * DEFAULT_VP_VS, 6)
+    return site._replace(p_term_s=p_term_s, s_term_s=s_term_s, p_weight=weight, s_weight=weight)
 
 
 def _agreed(channels: list[Channel], source: Source) -> list[Channel]:

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import islice
 
 from hypocentre.errors import printable
 
@@ -33,7 +34,7 @@ def head_lines(head: str) -> list[str]:
     lines = head.split("\n")
     # The last line may be cut, and is used only in a file too short to have been.
     whole = lines[:-1] if len(head) > 10_000 else lines
-    return [line[:200].rstrip() for line in whole if line.strip()][:60]
+    return list(islice((line[:200].rstrip() for line in whole if line.strip()), 60))
 
 
 def columns(line: str, first: int, last: int) -> str:
@@ -63,9 +64,21 @@ def optional(text: str) -> float:
 
 def fixed(line: str, first: int, last: int, what: str, decimals: int = 0) -> float:
     """A number as Fortran reads it: blank is zero, and without a point `decimals` are implied."""
-    text = columns(line, first, last)
+    text = line[first - 1 : last].strip()
+    if text.isdecimal() and len(text) < 20:
+        return int(text) / 10.0**decimals
     value = number(text or "0", f"{what} (columns {first}-{last})")
     return value if "." in text else value / 10.0**decimals
+
+
+def delay_s(line: str, first: int, last: int) -> float:
+    """A station's delay, in columns that hand-made lists fill with names and stray digits too."""
+    text = line[first - 1 : last]
+    if found := re.search(r"[-+]?\d+\.\d*|[-+]?\.\d+", text):
+        has_sign = not found.start() and line[first - 2] == "-" and text[0] not in "-+"
+        return -float(found[0]) if has_sign else float(found[0])
+    # Without a point two decimals are implied, if the digits end with the field.
+    return int(text) / 100 if re.fullmatch(r" +-?\d+", text.ljust(last - first + 1)) else 0.0
 
 
 def words(line: str, layout: str) -> list[str]:

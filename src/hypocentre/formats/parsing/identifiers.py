@@ -33,6 +33,8 @@ def resource_name(kind: str, identifier: str) -> str:
 
 def word(text: str) -> str:
     """Text as one word of a line, with blanks, controls and comment marks percent-encoded."""
+    if text.isalnum():
+        return text
     return "".join(
         c if c.isprintable() and c not in ' %#"' else quote(c, errors="replace") for c in text
     )

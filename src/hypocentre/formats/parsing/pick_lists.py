@@ -86,6 +86,13 @@ class Part(NamedTuple):
     picks: pa.Table
 
 
+class EventIds(tuple[str, ...]):
+    """Ids for `attrs["events"]`, which pandas would copy one by one at every operation."""
+
+    def __deepcopy__(self, _: object) -> "EventIds":
+        return self
+
+
 class EventNames:
     """Numbers the events that have no id, and tells repeated ids apart."""
 
@@ -169,7 +176,7 @@ def named_tables(parts: Iterable[Part], source: Source) -> Iterator[pd.DataFrame
         waiting += ids
         if len(part.owner):
             table = _table(_completed(part, kept), ids, kept)
-            table.attrs = {"events": waiting, "numbered": names.numbered}
+            table.attrs = {"events": EventIds(waiting), "numbered": names.numbered}
             yield table
             waiting, found = [], True
     names.warn()

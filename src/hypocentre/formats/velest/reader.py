@@ -11,6 +11,7 @@ from hypocentre.errors import InputError
 from hypocentre.formats.parsing.fields import (
     NUMBER,
     columns,
+    delay_s,
     fixed,
     head_lines,
     number,
@@ -90,7 +91,9 @@ def _site(spans: list[tuple[int, int, int]], line: int, card: str) -> Site:
     longitude = signed(value(3, "longitude"), text(4), "EW")
     site = Site(line, station_code("", text(0)), latitude, longitude, value(5, "elevation"))
     # Two numbers for VELEST's own use come before the delays.
-    p_term_s, s_term_s = (value(at, "delay") if at < len(spans) else 0.0 for at in (8, 9))
+    p_term_s, s_term_s = (
+        delay_s(card, *spans[at][:2]) if at < len(spans) else 0.0 for at in (8, 9)
+    )
     return site._replace(p_term_s=p_term_s, s_term_s=s_term_s)
 
 
