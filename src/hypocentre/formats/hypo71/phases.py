@@ -4,13 +4,12 @@ HYPOINVERSE reads the same cards by rules of its own. Those with its channel cod
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hypocentre.errors import listed, warn
 from hypocentre.formats.parsing import phase_cards as cards
 from hypocentre.formats.parsing.event_blocks import END, READING, SKIP, Block, Grammar, Roles
 from hypocentre.formats.parsing.fields import MONTH_TO_MINUTE, columns, head_lines
@@ -81,12 +80,3 @@ def _cards(lines: Lines, remarks: Remarks, is_hypo71: bool) -> Iterator[pa.Table
 
 
 GRAMMAR = Grammar(_roles, _instruction, _readings)
-
-
-def warn_of_untimed(stations: Iterable[str], source: Source) -> None:
-    """Say which stations had readings that were meant to be used as S-P alone."""
-    if names := listed(stations, 4):
-        warn(
-            f"readings marked for use as time differences only, at {names}, have weight 0",
-            source.name,
-        )

@@ -1,26 +1,34 @@
 """SEISAN's Nordic and Nordic2 formats (Havskov, Voss and Ottemöller, SEISAN manual, appendix A)."""
 
-import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from hypocentre.formats.hypo71.phases import warn_of_untimed
-from hypocentre.formats.parsing.fields import DAY_US, after, columns, fixed, head_lines, minute_us
-from hypocentre.formats.parsing.pick_lists import Event, Pick, graded, pick_tables
-from hypocentre.formats.parsing.station_lists import station_code
+from hypocentre.formats.catalogues.cards import Cards, event_cards, owners
+from hypocentre.formats.catalogues.columns import Integers, Mask, by_event, equals, glued, matches
+from hypocentre.formats.catalogues.parts import Batch, Entry, origins_table, pick_parts
+from hypocentre.formats.catalogues.record import Summary
+from hypocentre.formats.nordic.header import AGENCY, NordicRecord, event_id, minute_of, summary_of
+from hypocentre.formats.nordic.readings import Readings, read_readings
+from hypocentre.formats.parsing.fields import head_lines
 from hypocentre.formats.sources.source import Source
 
-_HEADER = re.compile(
-    r" \d{4} [ 01]\d[ 0-3]\d[ F][ \d]{4} [ \d.]{4}.[LRD]|.{5} [ 01]\d[ 0-3]\d.{69}1$"
+_DATED = r" \d{4} [ 01]\d[ 0-3]\d[ F][ \d]{4} [ \d.]{4}.[LRD]"
+_HEADER = re.compile(_DATED + r"|.{5} [ 01]\d[ 0-3]\d.{69}1$")
+_HELD = (
+    "the header fixes the depth, epicentre or time, or says not to locate the event; "
+    "that is not applied (see --fix-depth and --fix-epicentre)"
 )
-# The weights 1, 0.75, 0.5 and 0.25 multiply the residual.
-_SCALE = [4 / (4 - code) for code in range(4)]
-_DIFFERENCE_ONLY = "9"
-
-# A pick and its weight code.
-_Reading = tuple[Pick, str]
+_UNDATED = (
+    "an event must start with a type 1 line, with its date and time in columns 2-15; "
+    "is there a blank line inside the event before?"
+)
+_UNREAD = "an amplitude, period, duration or direction is no number, and is taken as unknown"
+_HOMELESS = "a reading without a time is not in the table, as no pick has room for it"
 
 
 def recognise(head: str) -> bool:
@@ -29,80 +37,100 @@ def recognise(head: str) -> bool:
 
 
 def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
-    return pick_tables(_events(source), source)
+    return pick_parts((_batch(*block, source) for block in _blocks(source)), source)
 
 
-def _events(source: Source) -> Iterator[Event]:
-    untimed: dict[str, None] = {}
-    for (line, header), *cards in _blocks(source):
-        origin_us = None
-        with source.row(line):
-            origin_us = minute_us(header[1:5] + header[6:10] + header[11:15].ljust(4))
-        if origin_us is None:
-            continue
-        readings: list[_Reading] = []
-        for line, card in cards:
-            with source.row(line):
-                readings += _reading(line, card, origin_us) if _is_reading(card) else ()
-        stations = {pick.station: None for pick, code in readings if code == _DIFFERENCE_ONLY}
-        untimed |= stations
-        ids = [columns(card, 61, 74) for _, card in cards if card[57:60] + card[79] == "ID:I"]
-        yield Event("".join(ids[:1]), _weighted(readings, stations))
-    warn_of_untimed(untimed, source)
+def read_origins(source: Source) -> pd.DataFrame:
+    return origins_table(_summaries(source), source)
 
 
-def _weighted(readings: list[_Reading], untimed: Collection[str]) -> list[Pick]:
-    """Most analysts leave the codes blank; the default errors by distance then say more."""
-    ranked = any(code in ("0", "1", "2", "3") for _, code in readings)
-    picks = []
-    for pick, code in readings:
-        uncertainty_s, weight = graded(
-            _DIFFERENCE_ONLY if pick.station in untimed else code, _SCALE
-        )
-        picks.append(
-            pick._replace(uncertainty_s=uncertainty_s if ranked else math.nan, weight=weight)
-        )
-    return picks
+def is_reading(cards: Cards, edges: Integers) -> Mask:
+    """Which lines of whole events `header.kind_of` calls type 4."""
+    reading = cards.has(80, " 4") & ~matches(cards.text, r"^( STAT (SP|COM)|\s*#|\s*$)")
+    is_short = pc.utf8_length(cards.text).to_numpy() < 80
+    wide = np.flatnonzero(is_short & (pc.binary_length(cards.text).to_numpy() == 80))
+    reading[wide] &= matches(cards.text.take(wide), "[ 4]$")
+    reading[edges[:-1]] = False
+    return reading
 
 
-def _blocks(source: Source) -> Iterator[list[tuple[int, str]]]:
-    """Each event's lines, 80 columns wide. It ends at a blank line or the next one's header."""
-    block: list[tuple[int, str]] = []
-    for line, text in source.lines():
-        card = text.ljust(80)
-        is_next = len(block) > 1 and card[79] == "1" and _is_reading(block[-1][1])
-        if block and (is_next or card.isspace()):
-            yield block
-            block = []
-        if not card.isspace() and not card.lstrip().startswith("#"):
-            block.append((line, card))
-    if block:
-        yield block
+def readings_of(cards: Cards, edges: Integers) -> tuple[Mask, Readings]:
+    """Which lines of whole events are readings, and what they say."""
+    minutes_us = np.array([minute_of(card) for card in cards.text.take(edges[:-1]).to_pylist()])
+    rows = is_reading(cards, edges)
+    owner = owners(edges)[rows]
+    return rows, read_readings(cards[rows], owner, minutes_us[owner])
 
 
-def _is_reading(card: str) -> bool:
-    return card[79] in " 4" and not card.startswith((" STAT SP", " STAT COM"))
+def _blocks(source: Source) -> Iterator[tuple[Cards, Integers]]:
+    """Whole events that have a date, without the blank lines between them."""
+    for cards, edges in event_cards(source, _starts):
+        dated = np.ones(len(edges) - 1, bool)
+        for event, header in enumerate(cards.text.take(edges[:-1]).to_pylist()):
+            try:
+                minute_of(header)
+            except ValueError:
+                dated[event] = False
+                source.bad_row(_UNDATED, int(cards.numbers[edges[event]]))
+        kept = dated[owners(edges)] & ~matches(cards.text, r"^\s*$")
+        if kept.any():
+            yield cards[kept], np.unique(np.append(0, np.cumsum(kept))[edges])
 
 
-def _reading(line: int, card: str, origin_us: int) -> Iterator[_Reading]:
-    """The reading on a line, if it is timed."""
-    if card[33] == "." and "." not in card[22:28]:
-        station = station_code(card[10:12], card[1:6], card[12:14])
-        phase, code, channel = card[16:24], card[24], card[6:9]
-        clock, seconds = card[26:30], (32, 37)
-    else:
-        # A name of more than four letters takes the weight's column and sends it to column 9.
-        is_long = card[14] not in " 0123456789" or card[8].isdecimal()
-        phase, code = (card[10:18], card[8]) if is_long else (card[10:14], card[14])
-        station, channel = station_code("", card[1:6]), card[6:8]
-        clock, seconds = card[18:22], (23, 29)
-    # A BAZ-P line only adds a direction to the P on another line.
-    if (clock.isspace() and not columns(card, *seconds)) or phase.startswith("BAZ-"):
-        return
-    # 1970-01-01 makes the clock a time of day, which may run past hour 24.
-    time_us = origin_us - origin_us % DAY_US + minute_us(f"19700101{clock}")
-    if time_us < origin_us - DAY_US // 2:
-        time_us += DAY_US
-    time_us = after(time_us, fixed(card, *seconds, "second"))
-    pick = Pick(line, station, phase.strip(), time_us, channel=channel.strip())
-    yield pick, code if code.isdecimal() else ""
+def _starts(cards: Cards) -> Integers:
+    """An event starts after a blank line, or with a type 1 line that follows readings."""
+    rows = np.flatnonzero(~matches(cards.text, r"^\s*#"))
+    cards = cards[np.isin(np.arange(len(cards)), rows)]
+    blank = matches(cards.text, r"^\s*$")
+    is_header = cards.has(80, "1") | (cards.has(80, " ") & matches(cards.text, f"^{_DATED}"))
+    is_last = blank | (cards.has(80, " 47") & ~is_header)
+    starts = ~blank & np.append(True, blank[:-1])[: len(rows)]
+    starts |= is_header & np.append(True, is_last[:-1])[: len(rows)]
+    # A compact file has only a type 1 line for each event, and no blank lines. There the
+    # origins of one event are told by being within a minute of each other.
+    block = np.cumsum(starts)
+    compact = ~np.isin(block, block[~is_header & ~blank]) & is_header
+    minutes = cards.columns(2, 15).filter(compact).to_pylist()
+    for row, (before, own) in zip(np.flatnonzero(compact)[1:], pairwise(minutes), strict=False):
+        starts[row] |= _are_apart(before, own)
+    return np.asarray(rows[starts])
+
+
+def _are_apart(one: str, other: str) -> bool:
+    try:
+        return abs(minute_of(f" {one}") - minute_of(f" {other}")) > 60_000_000
+    except ValueError:
+        return True
+
+
+def _headers(cards: Cards, edges: Integers, reading: Mask) -> list[list[str]]:
+    lines = cards.text.filter(~reading).to_pylist()
+    return [lines[a:b] for a, b in pairwise(np.append(0, np.cumsum(~reading))[edges].tolist())]
+
+
+def _summaries(source: Source) -> Iterator[tuple[int, str, Summary]]:
+    for cards, edges in _blocks(source):
+        of_events = _headers(cards, edges, is_reading(cards, edges))
+        for line, headers in zip(cards.numbers[edges[:-1]].tolist(), of_events, strict=True):
+            yield line, event_id(headers), summary_of(headers)
+
+
+def _batch(cards: Cards, edges: Integers, source: Source) -> Batch:
+    rows, readings = readings_of(cards, edges)
+    encoding = source.options.encoding or ("cp1252" if source.guessed_encoding else "utf-8")
+    texts = by_event(glued(cards.text, "\n"), edges).cast("binary").to_pylist()
+    entries = []
+    for text, headers in zip(texts, _headers(cards, edges, rows), strict=True):
+        record = NordicRecord.of(text[:-1])
+        # SEISAN reads no UTF-16.
+        record.encoding = encoding if len("a".encode(encoding)) == 1 else "utf-8"
+        entries.append(Entry.of(event_id(headers), record, summary_of(headers)))
+    first = cards[np.isin(np.arange(len(cards)), edges)]
+    held = first.has(11, "F") | first.has(44, "F") | first.has(45, "F*")
+    held &= ~equals(first.word(46, 48), AGENCY)
+    notes = {
+        _HELD: first.numbers[held].tolist(),
+        _UNREAD: cards.unread,
+        _HOMELESS: readings.homeless,
+    }
+    return Batch(entries, readings.picks, cards.faults.items(), notes)

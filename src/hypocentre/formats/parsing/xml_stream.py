@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from hypocentre.errors import InputError, printable
@@ -11,6 +12,9 @@ from hypocentre.formats.sources.source import Source
 
 Element = Any
 
+_SAFE = {"resolve_entities": False, "load_dtd": False, "no_network": True}
+# Small enough for a block's tree to stay in the processor's cache.
+_FED_BYTES = 2**16
 _ROOT = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?(\w+)", re.S)
 
 
@@ -27,22 +31,17 @@ def elements(source: Source, depth: int, drop: Collection[str] = ()) -> Iterator
     """
     from lxml import etree
 
-    parser = etree.iterparse(
-        source.open(),
-        ("start", "end"),
-        resolve_entities=False,
-        load_dtd=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
+    events = ("start", "end")
+    parser = etree.iterparse(source.open(), events, remove_comments=True, remove_pis=True, **_SAFE)
     level = 0
-    try:
+    with _damage_named(source):
         for action, element in parser:
             if action == "start":
                 level += 1
-                if level == 1 or level > limits.XML_DEPTH:
-                    _check(element, level, source)
+                if level == 1:
+                    _refuse_entities(element, source)
+                elif level > limits.XML_DEPTH:
+                    raise _too_deep(source, element.sourceline)
                 continue
             if level == depth:
                 yield element
@@ -52,7 +51,56 @@ def elements(source: Source, depth: int, drop: Collection[str] = ()) -> Iterator
             elif drop and name_of(element) in drop:
                 element.clear()
             level -= 1
+
+
+def grandchildren(source: Source) -> Iterator[Element]:
+    """Each complete element two levels below the root, comments and all; freed in blocks.
+
+    Unlike `elements`, this runs no Python for what is inside them.
+    """
+    from lxml import etree
+
+    parser = etree.XMLPullParser(("start",), tag=f"{{*}}{root_name(source.head) or '*'}", **_SAFE)
+    too_deep = etree.XPath("/".join(["*"] * (limits.XML_DEPTH - 2)))
+    stream, root, ended = source.open(), None, False
+    with _damage_named(source):
+        while not ended:
+            if ended := not (data := stream.read(_FED_BYTES)):
+                parser.close()
+            else:
+                parser.feed(data)
+            for _, element in parser.read_events():
+                if root is None:
+                    _refuse_entities(root := element.getroottree().getroot(), source)
+            for parent in () if root is None else root.iterchildren("*"):
+                # The last child may still be growing.
+                whole = len(parent) - (not ended and parent.getnext() is None)
+                for element in parent[: max(whole, 0)]:
+                    if isinstance(element.tag, str):
+                        if deep := too_deep(element):
+                            raise _too_deep(source, deep[0].sourceline)
+                        yield element
+                    # An element that Python still refers to is slow to detach while it is full.
+                    element.clear()
+                del parent[: max(whole, 0)]
+
+
+def from_text(text: bytes) -> Element:
+    """An element that was read before, from its text."""
+    from lxml import etree
+
+    return etree.fromstring(text, etree.XMLParser(**_SAFE))
+
+
+@contextmanager
+def _damage_named(source: Source) -> Iterator[None]:
+    from lxml import etree
+
+    try:
+        yield
     except etree.XMLSyntaxError as error:
+        if "Excessive depth" in error.msg:
+            raise _too_deep(source, error.lineno) from None
         cause = printable(re.sub(r", line \d+.*", "", error.msg))
         raise InputError(
             f"the XML is damaged ({cause}); export or download it again",
@@ -61,11 +109,13 @@ def elements(source: Source, depth: int, drop: Collection[str] = ()) -> Iterator
         ) from None
 
 
-def _check(element: Element, level: int, source: Source) -> None:
-    if level > limits.XML_DEPTH:
-        message = f"the XML is nested deeper than the limit of {limits.XML_DEPTH} levels"
-        raise InputError(f"{message}; is this the right file?", source.name, element.sourceline)
-    declarations = element.getroottree().docinfo.internalDTD
+def _too_deep(source: Source, line: int) -> InputError:
+    message = f"the XML is nested deeper than the limit of {limits.XML_DEPTH} levels"
+    return InputError(f"{message}; is this the right file?", source.name, line)
+
+
+def _refuse_entities(root: Element, source: Source) -> None:
+    declarations = root.getroottree().docinfo.internalDTD
     if declarations is not None and declarations.entities():
         raise InputError("XML entities are not read; remove the DOCTYPE", source.name)
 

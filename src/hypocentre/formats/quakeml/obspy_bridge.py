@@ -18,7 +18,7 @@ from hypocentre.tables import as_picks, as_stations
 def to_obspy(result: Located | pd.DataFrame) -> Any:
     """Turn what `locate` returned, or picks, into a `Catalog`; or stations into an `Inventory`.
 
-    The catalogue holds what the QuakeML output does, in QuakeML's units.
+    The catalogue holds what the QuakeML output does: all that the events came with, and ours.
     """
     obspy = _obspy()
     document = io.BytesIO()

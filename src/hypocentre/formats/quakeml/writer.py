@@ -1,204 +1,147 @@
-"""Writing QuakeML 1.2. Depths and axes are in metres; distances and their errors in degrees."""
+"""Writing QuakeML 1.2: an event that came as QuakeML is added to, and any other is built."""
 
-import math
 from html import escape
-from pathlib import PurePath
-from statistics import median
+from typing import IO
 
-import pandas as pd
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from hypocentre.errors import printable
-from hypocentre.formats.parsing.identifiers import code_parts, own_resource_id, resource_id
-from hypocentre.formats.parsing.station_lists import station_code
-from hypocentre.formats.saving.event_writer import Row, Writer, picks_by_event, sigma_km
-from hypocentre.geodesy import KM_PER_DEG
-
-_ONE_SIGMA_PCT = 68.27
-_CODE_LETTERS = 8
-
-
-class QuakeMLWriter(Writer):
-    """Events with their picks and, where they were located, an origin with its arrivals."""
-
-    opening = (
-        '<?xml version="1.0" encoding="UTF-8"?>\n'
-        '<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" '
-        'xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">\n'
-        '<eventParameters publicID="smi:hypocentre/catalogue">\n'
-    )
-    closing = "</eventParameters>\n</q:quakeml>\n"
-    keeps_failed = True
-
-    def event_text(self, origin: Row, picks: list[Row]) -> str:
-        event = str(origin.event)
-        if origin.status != "located":
-            return _event(event, picks, [_comment(f"Not located: {origin.reason}")])
-        origin_id = own_resource_id("origin", event)
-        lines = [_text("preferredOriginID", origin_id), *_origin(origin, origin_id, picks)]
-        return _event(event, picks, lines)
-
-    def write_picks(self, picks: pd.DataFrame) -> None:
-        """Write a chunk of events that have picks alone."""
-        self.put("".join(_event(event, own, []) for event, own in picks_by_event(picks).items()))
+from hypocentre.formats.catalogues.chunk import CatalogueWriter, Chunk
+from hypocentre.formats.catalogues.columns import (
+    Text,
+    as_text,
+    by_event,
+    decimal,
+    equals,
+    gathered,
+    glued,
+    mapped,
+    where,
+    whole,
+)
+from hypocentre.formats.parsing.xml_stream import Element, from_text
+from hypocentre.formats.quakeml import given_text, solution_text
+from hypocentre.formats.quakeml.kept import Catalogue, add_to, unused_id
+from hypocentre.formats.quakeml.markup import ids_of, quantity, tag, words
+from hypocentre.formats.quakeml.picks import picks_table
+from hypocentre.formats.quakeml.record import QuakeMLRecord
+from hypocentre.formats.quakeml.scan import Scan
 
 
-def _event(event: str, picks: list[Row], lines: list[str]) -> str:
-    for pick, pick_id in zip(picks, _pick_ids(event, picks), strict=True):
-        lines += _block("pick", pick_id, _pick(pick))
-    return "\n".join(_block("event", resource_id("event", event), lines)) + "\n"
+class QuakeMLWriter(CatalogueWriter):
+    """Events with all that they came with and, where they were located, our origin preferred."""
 
+    own_record = QuakeMLRecord
 
-def _pick_ids(event: str, picks: list[Row]) -> list[str]:
-    stem = own_resource_id("reading", event)
-    return [
-        resource_id("pick", str(pick.pick_id)) if pick.pick_id else f"{stem}/{position}"
-        for position, pick in enumerate(picks, 1)
-    ]
+    def __init__(self, stream: IO[bytes]) -> None:
+        super().__init__(stream)
+        self._catalogue = Catalogue()
 
+    def chunk_bytes(self, chunk: Chunk) -> bytes:
+        names = chunk.events.text("event")
+        # Every id that we make for an event has its stem after the kind.
+        stems = ids_of("origin", names, own=True).to_pylist()
+        kept: dict[int, Element] = {}
+        for at, record in enumerate(chunk.records):
+            if isinstance(record, QuakeMLRecord):
+                self._catalogue.meet(record.document)
+                kept[at] = from_text(text := record.text())
+                stems[at] = unused_id(stems[at], text)
+        origin_ids = pa.array(stems, pa.string())
+        added = self._added(chunk, origin_ids, kept)
+        is_new = ~np.isin(np.arange(len(names)), list(kept))
+        event_type, own_type = given_text.type_text(chunk.events.text("event_type"))
+        start = gathered('<event publicID="', ids_of("event", names), '"', own_type, ">\n")
+        head = gathered(event_type, self._given(chunk, origin_ids, is_new))
+        texts = gathered(start, where(is_new, head), added, "</event>\n")
+        if not kept:
+            whole_text = by_event(texts, np.array([0, len(texts)])).cast(pa.binary())
+            return self._catalogue.opening() + bytes(whole_text[0].as_py())
+        opening, events = self._catalogue.opening(), texts.cast(pa.binary()).to_pylist()
+        for at, event in kept.items():
+            add_to(event, self._catalogue.parsed(events[at]), names[at].as_py())
+            events[at] = self._catalogue.text_of(event)
+        return opening + b"".join(events)
 
-def _pick(pick: Row) -> list[str]:
-    return [
-        _time(pick.time, uncertainty=pick.stated_uncertainty_s),
-        _waveform_id(pick.station, str(pick.channel)),
-        _text("phaseHint", pick.phase),
-        _text("evaluationStatus", "rejected" if pick.stated_weight == 0 else ""),
-    ]
+    def finish(self) -> None:
+        self._stream.write(self._catalogue.opening() + self._catalogue.closing())
+        self.lose("origins, amplitudes and mechanisms of no event", self._catalogue.n_left_over())
+        super().finish()
 
+    def _added(self, chunk: Chunk, origin_ids: Text, kept: dict[int, Element]) -> Text:
+        """Each event's new picks and amplitudes, and our solution."""
+        picks, owner = chunk.picks, chunk.owner
+        positions = whole(np.arange(len(picks)) - chunk.offsets[owner] + 1)
 
-def _waveform_id(code: str, channel: str) -> str:
-    """The code's parts and, where they would not give it back exactly, the code as a URI."""
-    *parts, own_channel = code_parts(code)
-    parts = [printable(part)[:_CODE_LETTERS] for part in (*parts, own_channel or channel)]
-    exact = parts[1].strip() and station_code(*parts[:3]) == code
-    attributes = " ".join(
-        f'{name}Code="{escape(part)}"'
-        for name, part in zip(("network", "station", "location", "channel"), parts, strict=True)
-        if part or name == "network"
-    )
-    uri = "" if exact else own_resource_id("station", code)
-    return f"<waveformID {attributes}>{uri}</waveformID>"
+        def numbered(kind: str) -> Text:
+            return glued(_of_kind(kind, origin_ids).take(owner), "/", positions)
 
-
-def _origin(origin: Row, origin_id: str, picks: list[Row]) -> list[str]:
-    flags = origin.flags.split(";")
-    held = "depth_fixed" in flags or "depth_unresolved" in flags
-    lines = [
-        _time(origin.time, uncertainty=origin.time_error_s, confidenceLevel=origin.confidence_pct),
-        *_epicentre(origin),
-        _depth(origin),
-        _text("depthType", "operator assigned" if held else "from location"),
-        _text("epicenterFixed", "true" if "epicentre_fixed" in flags else ""),
-        _text("methodID", own_resource_id("method", "locate")),
-        _text("earthModelID", own_resource_id("model", PurePath(origin.model).name)),
-        _quality(origin, picks),
-        _ellipse(origin),
-        _comment(f"Quality {origin.quality}" + f"; flags {origin.flags}" * bool(origin.flags)),
-    ]
-    pick_ids = _pick_ids(str(origin.event), picks)
-    for position, (pick, pick_id) in enumerate(zip(picks, pick_ids, strict=True), 1):
-        lines += _block("arrival", f"{origin_id}/arrival/{position}", _arrival(pick, pick_id))
-    return _block("origin", origin_id, lines)
-
-
-def _epicentre(origin: Row) -> list[str]:
-    east_km_per_deg = KM_PER_DEG * math.cos(math.radians(origin.latitude))
-    return [
-        _group(name, value=value, uncertainty=error_deg, confidenceLevel=_ONE_SIGMA_PCT)
-        if error_deg > 0
-        else _group(name, value=value)
-        for name, value, error_deg in (
-            ("latitude", origin.latitude, sigma_km(origin.cov_nn) / KM_PER_DEG),
-            ("longitude", origin.longitude, sigma_km(origin.cov_ee) / east_km_per_deg),
+        pick_ids = ids_of("pick", picks.text("pick_id"))
+        old_ids = old_amplitude_ids = replaced = pa.nulls(len(picks), pa.string())
+        if kept:
+            old_ids, old_amplitude_ids = _ids_in(chunk, kept)
+            # A pick that was changed in the table is added beside the one that it was.
+            changed = np.isin(owner, list(kept)) & np.asarray(old_ids.is_null())
+            replaced, pick_ids = where(changed, pick_ids), where(~changed, pick_ids)
+        pick_ids = pc.coalesce(old_ids, pick_ids, numbered("reading"))
+        is_new = np.asarray(old_ids.is_null())
+        streams, stems = given_text.stream_ids(picks), numbered("amplitude")
+        readings = gathered(
+            given_text.picks_text(picks, pick_ids, streams, replaced),
+            given_text.amplitudes_text(picks, stems, pick_ids, streams),
         )
-    ]
+        scale = chunk.events.text("magnitude_type").take(owner)
+        amplitude_ids = where(is_new, glued(stems, "/", scale), old_amplitude_ids)
+        return gathered(
+            where(chunk.located, glued("  ", tag("preferredOriginID", origin_ids), "\n")),
+            solution_text.origins_text(chunk, origin_ids, pick_ids, positions),
+            solution_text.magnitudes_text(chunk, origin_ids, amplitude_ids, streams),
+            by_event(where(is_new, readings), chunk.offsets),
+        )
+
+    def _given(self, chunk: Chunk, origin_ids: Text, is_new: np.ndarray) -> Text:
+        """What events from other formats came with. A given magnitude stays the preferred one."""
+        events, stems = chunk.events, _of_kind("given", origin_ids)
+        summaries: list[str | None] = [None] * len(events)
+        has_given = np.isfinite(events["given_magnitude"])
+        for at, record in enumerate(chunk.records):
+            if record and is_new[at]:
+                summary = record.summary()
+                summaries[at] = given_text.summary_text(
+                    summary, stems[at].as_py(), chunk.located[at]
+                )
+                has_given[at] = bool(summary.magnitudes)
+                for what, count in summary.others.items():
+                    self.lose(what, count)
+        kind = words("type", mapped(events.text("given_magnitude_type"), lambda text: text[:32]))
+        ids = glued(stems, "/magnitude/1")
+        magnitude = glued(
+            glued('  <magnitude publicID="', ids, '">'),
+            quantity("mag", decimal(events["given_magnitude"])),
+            gathered(kind, "</magnitude>\n  ", tag("preferredMagnitudeID", ids), "\n"),
+        )
+        ours = glued("  ", tag("preferredMagnitudeID", glued(origin_ids, "/magnitude")), "\n")
+        return gathered(
+            pc.coalesce(pa.array(summaries, pa.string()), magnitude),
+            where(~has_given & np.isfinite(events["magnitude"]), ours),
+        )
 
 
-def _depth(origin: Row) -> str:
-    up_m = 1000 * (origin.depth_km - origin.depth_min_km)
-    down_m = 1000 * (origin.depth_max_km - origin.depth_km)
-    if not up_m + down_m > 0:
-        return _group("depth", value=1000 * origin.depth_km)
-    return _group(
-        "depth",
-        value=1000 * origin.depth_km,
-        uncertainty=(up_m + down_m) / 2,
-        lowerUncertainty=up_m,
-        upperUncertainty=down_m,
-        confidenceLevel=origin.confidence_pct,
+def _of_kind(kind: str, origin_ids: Text) -> Text:
+    return pc.replace_substring(origin_ids, "/origin/", f"/{kind}/", max_replacements=1)
+
+
+def _ids_in(chunk: Chunk, kept: dict[int, Element]) -> tuple[Text, Text]:
+    """The ids of each pick and of its amplitude in the events that are kept; null if not there."""
+    scan = Scan()
+    for event in kept.values():
+        scan.add(event)
+    table, _ = picks_table(scan)
+    table = table.assign(event=np.array(list(kept))[table["event"].to_numpy()])
+    rows = chunk.rows_in(table, ["station", "pick_id"])
+    index = pa.array(rows, mask=rows < 0)
+    picks, amplitudes = (
+        mapped(as_text(table[name]), escape).take(index) for name in ("public_id", "amplitude_id")
     )
-
-
-def _quality(origin: Row, picks: list[Row]) -> str:
-    used = {pick.station: pick.distance_km / KM_PER_DEG for pick in picks if pick.status == "used"}
-    distances_deg = list(used.values()) or [math.nan]
-    return _group(
-        "quality",
-        associatedPhaseCount=origin.n_picks,
-        usedPhaseCount=origin.n_used,
-        associatedStationCount=len({pick.station for pick in picks}),
-        usedStationCount=origin.n_stations,
-        standardError=origin.rms_s,
-        azimuthalGap=origin.gap_deg,
-        secondaryAzimuthalGap=origin.secondary_gap_deg,
-        minimumDistance=origin.nearest_km / KM_PER_DEG,
-        maximumDistance=max(distances_deg),
-        medianDistance=median(distances_deg),
-    )
-
-
-def _ellipse(origin: Row) -> str:
-    if not origin.semi_major_km > 0:
-        return ""
-    return _group(
-        "originUncertainty",
-        _text("preferredDescription", "uncertainty ellipse"),
-        minHorizontalUncertainty=1000 * origin.semi_minor_km,
-        maxHorizontalUncertainty=1000 * origin.semi_major_km,
-        azimuthMaxHorizontalUncertainty=origin.major_azimuth_deg,
-        confidenceLevel=origin.confidence_pct,
-    )
-
-
-def _arrival(pick: Row, pick_id: str) -> list[str]:
-    numbers = _numbers(
-        timeCorrection=pick.station_term_s or math.nan,
-        azimuth=pick.azimuth_deg,
-        distance=pick.distance_km / KM_PER_DEG,
-        timeResidual=pick.residual_s,
-        timeWeight=pick.weight,
-    )
-    return [
-        _text("pickID", pick_id),
-        _text("phase", pick.phase_used or pick.phase or "?"),
-        numbers,
-        _group("takeoffAngle", value=pick.takeoff_deg),
-        "" if pick.status == "used" else _comment(f"{pick.status}: {pick.reason}"),
-    ]
-
-
-def _block(name: str, public_id: str, lines: list[str]) -> list[str]:
-    inner = (f"  {line}" for line in lines if line)
-    return [f'<{name} publicID="{escape(public_id)}">', *inner, f"</{name}>"]
-
-
-def _text(name: str, text: str) -> str:
-    return f"<{name}>{escape(printable(text))}</{name}>" if text else ""
-
-
-def _comment(text: str) -> str:
-    return _group("comment", _text("text", text))
-
-
-def _time(time: pd.Timestamp, **errors: float) -> str:
-    known = errors if errors["uncertainty"] > 0 else {}
-    return _group("time", f"<value>{time:%Y-%m-%dT%H:%M:%S.%f}Z</value>", **known)
-
-
-def _numbers(**numbers: float) -> str:
-    return "".join(f"<{k}>{v:.10g}</{k}>" for k, v in numbers.items() if math.isfinite(v))
-
-
-def _group(name: str, first: str = "", /, **numbers: float) -> str:
-    """An element of those numbers that are known; nothing if it would be empty."""
-    content = first + _numbers(**numbers)
-    return f"<{name}>{content}</{name}>" if content else ""
+    return picks, where(~equals(amplitudes, ""), amplitudes)

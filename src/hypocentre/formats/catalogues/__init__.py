@@ -1,0 +1,1 @@
+"""What QuakeML, Nordic and ISF share: events that hold more than a table does, kept whole."""
