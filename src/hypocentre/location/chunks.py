@@ -3,6 +3,7 @@
 import os
 import queue
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
@@ -11,12 +12,16 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from hypocentre.errors import InputError
+from hypocentre.formats.catalogues.record import RECORD
 from hypocentre.location.batch import Job, make_batch, solve_batch
 from hypocentre.location.origins import origins_table, trace_table
+from hypocentre.location.remote import guarded
 from hypocentre.location.residuals import Outcomes, Tally, conditions_table, residuals_table
 from hypocentre.location.result import Locations
+from hypocentre.magnitude.estimate import COLUMNS, estimate_magnitudes
 
 Result = TypeVar("Result")
+_OF_EVENTS = ("given_magnitude", "given_magnitude_type", "event_type")
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,38 @@ def locate_chunk(picks: pd.DataFrame, job: Job, with_residuals: bool = True) -> 
         from hypocentre.location.posterior import with_posterior
 
         locations = with_posterior(locations, batch, job)
-    return Chunk(locations, Tally.of(batch, outcomes), picks.attrs.get("progress"))
+    locations, notes = completed(locations, picks)
+    tally = Tally.of(batch, outcomes)
+    tally.notes += notes
+    return Chunk(locations, tally, picks.attrs.get("progress"))
+
+
+def completed(locations: Locations, picks: pd.DataFrame) -> tuple[Locations, Counter[str]]:
+    """Add magnitudes, and what the events came with; and give warnings for a `Tally`.
+
+    The residuals are empty, or have a row for each of the picks in their order.
+    """
+    origins, settings = locations.origins, locations.settings
+    of_events: dict[str, Any] = {}
+    of_picks: dict[str, Any] = {}
+    sizes = estimate_magnitudes(
+        picks, origins, locations.stations, settings.magnitudes, settings.selection
+    )
+    if sizes:
+        of_events |= {name: sizes.events[name].array for name in COLUMNS}
+        of_picks["station_magnitude"] = sizes.of_picks
+    for name in (name for name in _OF_EVENTS if name in picks):
+        given = picks[["event", name]].dropna()
+        given = given[given[name] != ""].drop_duplicates("event")
+        values = given.set_index("event")[name].reindex(origins["event"])
+        of_events[name] = (values if name == "given_magnitude" else values.fillna("")).array
+    residuals = locations.residuals
+    if len(residuals):
+        if RECORD in picks:
+            of_picks[RECORD] = pd.Series(picks[RECORD].to_numpy(), residuals.index, dtype=object)
+        residuals = residuals.assign(**of_picks)
+    locations = replace(locations, origins=origins.assign(**of_events), residuals=residuals)
+    return locations, sizes.notes if sizes else Counter()
 
 
 def worker_count(jobs: int | None) -> int:
@@ -83,7 +119,8 @@ def in_order(
         except BaseException as error:
             pending.put(error)
 
-    threading.Thread(target=feed, args=[executor or _Threads(jobs)], daemon=True).start()
+    pool = guarded(executor) if executor else _Threads(jobs)
+    threading.Thread(target=feed, args=[pool], daemon=True).start()
     try:
         while (due := pending.get()) is not None:
             if isinstance(due, BaseException):

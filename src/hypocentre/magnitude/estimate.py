@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -142,7 +142,8 @@ def _average(
     deviation = (of_site - by_event.transform("median")).abs().groupby(level=0).median()
     # Few values deviate too little from their own median (Croux and Rousseeuw 1992).
     spread = (_SIGMA_PER_MAD * deviation * count / (count - 0.8)).where(count > 1)
-    for name, column in zip(COLUMNS, (by_event.median(), kind, spread, count), strict=True):
+    columns: tuple[Any, ...] = by_event.median(), kind, spread, count
+    for name, column in zip(COLUMNS, columns, strict=True):
         result.events.loc[count.index, name] = column
 
 

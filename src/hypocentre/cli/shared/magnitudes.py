@@ -1,60 +1,42 @@
 """The options that choose a magnitude scale."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
-
-import click
+from typing import Any
 
 from hypocentre.cli.shared import inputs
-from hypocentre.cli.shared.options import INPUT_FILE, Numbers, stacked
+from hypocentre.cli.shared.parameters import Options, choice, numbers, read
 from hypocentre.errors import InputError, listed
 from hypocentre.magnitude.scale import KINDS, MagnitudeScale
 
-if TYPE_CHECKING:
-    from collections.abc import Mapping
 
-magnitude_options = stacked(
-    click.option(
-        "--magnitude",
-        "magnitude_kind",
-        type=click.Choice(KINDS, case_sensitive=False),
-        help="Which to compute.  [default: auto: ML from amplitudes, else Md from durations]",
-    ),
-    click.option(
+class Magnitudes(Options, heading="Magnitude"):
+    magnitude = choice(
+        "--magnitude", KINDS, "auto is ML from amplitudes, else Md from durations.", "auto"
+    )
+    ml_coefficients = numbers(
         "--ml-coefficients",
-        type=Numbers(3),
-        metavar="A,B,C",
-        help="ML = log10(nm) + A log10(R) + B R + C.  [default: 1.11,0.00189,-2.09]",
-    ),
-    click.option(
-        "--md-coefficients",
-        type=Numbers(3),
-        metavar="A,B,C",
-        help="Md = A log10(s) + B km + C.  [default: 2,0.0035,-0.87]",
-    ),
-    click.option(
-        "--magnitude-corrections",
-        type=INPUT_FILE,
-        help="A table of station, type (ML or Md) and correction, which is added.",
-    ),
-)
+        "A,B,C",
+        "ML = log nm + A log km + B km + C.  [default: 1.11,0.00189,-2.09]",
+        3,
+    )
+    md_coefficients = numbers(
+        "--md-coefficients", "A,B,C", "Md = A log s + B km + C.  [default: 2,0.0035,-0.87]", 3
+    )
+    magnitude_corrections = read(
+        "--magnitude-corrections", "A table of station, type (ML or Md) and correction, to add."
+    )
+
+    def magnitude_scale(self) -> MagnitudeScale:
+        """The scale that these options ask for."""
+        usual = MagnitudeScale()
+        return MagnitudeScale(
+            kind=self.magnitude,
+            ml=self.ml_coefficients or usual.ml,
+            md=self.md_coefficients or usual.md,
+            **(_corrections(self.magnitude_corrections) if self.magnitude_corrections else {}),
+        )
 
 
-def magnitude_scale() -> MagnitudeScale:
-    """The scale that the running command's options ask for."""
-    given = click.get_current_context().params
-    chosen: dict[str, Any] = {
-        "kind": given.get("magnitude_kind"),
-        "ml": given.get("ml_coefficients"),
-        "md": given.get("md_coefficients"),
-    }
-    if path := given.get("magnitude_corrections"):
-        chosen |= _corrections(path)
-    return MagnitudeScale(**{name: value for name, value in chosen.items() if value is not None})
-
-
-def _corrections(path: str) -> dict[str, Mapping[str, float]]:
+def _corrections(path: str) -> dict[str, Any]:
     """The table is laid out as station terms are, with the magnitude in place of the phase."""
     from hypocentre.formats.sources.source import NothingHeldError
 
