@@ -1,6 +1,7 @@
 """The options of `locate`."""
 
 from hypocentre.cli.shared import inputs, options
+from hypocentre.cli.shared.magnitudes import Magnitudes
 from hypocentre.cli.shared.parameters import Options, count, flag, written
 
 
@@ -23,6 +24,7 @@ class Locate(
     options.Selecting,
     options.Solution,
     options.ErrorBars,
+    Magnitudes,
     options.Catalogue,
     Details,
     inputs.Reading,

@@ -56,6 +56,7 @@ class Run:
             solver = Settings(
                 **settings.keywords(options.Solution, options.ErrorBars),
                 selection=inputs.selection(),
+                magnitudes=settings.magnitude_scale(),
                 trace=settings.trace,
                 posterior_samples=settings.samples if settings.posterior else 0,
                 seed=settings.seed,

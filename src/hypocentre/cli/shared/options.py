@@ -1,7 +1,7 @@
 """Options that several commands share. Only click is imported, so that `--help` is instant."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -201,50 +201,12 @@ class Cluster(Jobs, heading=RUNNING):
     scheduler = text("--scheduler", "ADDRESS", "Send the work to a Dask cluster.")
 
 
-# As decorators, for commands that take their parameters one by one.
-from hypocentre.cli.shared.parameters import OUTPUT_FILE as OUTPUT_FILE  # noqa: E402
-from hypocentre.cli.shared.parameters import Numbers as Numbers  # noqa: E402
-from hypocentre.cli.shared.parameters import _split  # noqa: E402
+def decorator(*options: Option[object]) -> Callable[[Any], Any]:
+    """Options for a command that does not inherit their group."""
 
-__all__ = ["INPUT_FILE", "NUMBER"]
-Command = TypeVar("Command", bound=Callable[..., Any])
-Decorator = Callable[[Command], Command]
-
-
-def stacked(*decorators: Decorator[Any]) -> Decorator[Any]:
-    def decorate(function: Command) -> Command:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
-
-
-def decorator(*options: Option[object]) -> Decorator[Any]:
     def decorate(function: Any) -> Any:
         added = [option.parameter() for option in reversed(options)]
         function.__click_params__ = [*getattr(function, "__click_params__", []), *added]
         return function
 
     return decorate
-
-
-def names_option(flag: str, metavar: str, help: str) -> Decorator[Any]:
-    return click.option(flag, multiple=True, callback=_split, metavar=metavar, help=help)
-
-
-def written_option(*names: str, help: str) -> Decorator[Any]:
-    return click.option(*names, type=OUTPUT_FILE, metavar="FILE", help=help)
-
-
-def output_options(*formats: str, text: bool = True) -> Decorator[Any]:
-    class Chosen(Output, heading=OUTPUT):
-        output_format = format_option(*(TABLE_FORMATS if text else TABLE_FORMATS[1:]), *formats)
-
-    return decorator(*Chosen.declared())
-
-
-version_option = beyond_option = stacked()
-quiet_option, stations_option = decorator(Quiet.quiet), decorator(Stations.station_files)
-model_options, seed_option = decorator(*ModelChoice.declared()), decorator(Seed.seed)
-event_option = decorator(Events.event)
