@@ -164,6 +164,24 @@ def test_damage_gives_a_table_or_our_own_error(name):
             assert len(read(file(content), skip_bad_rows=rng.random() < 0.7)) > 0
 
 
+@pytest.mark.parametrize("name", sorted(set(FORMATS) - {"markers"}))
+def test_two_events_without_a_line_between_them_are_parted(name):
+    format = FORMATS[name]
+    both = "".join(readings(format, day) for day in DAYS)
+    if "{d}" not in format.reading:
+        # Travel times from one origin line can only be minutes apart.
+        both = readings(format, 14) + readings(
+            format, 14, {s: t + 300 for s, t in TRAVEL_TIMES_S.items()}
+        )
+    picks = read_picks(file(format.opening + format.header.format(d=14) + both + format.closing))
+    assert picks.groupby("event").size().tolist() == [4, 4]
+
+
+def test_origins_in_kilometres_are_never_degrees():
+    with pytest.raises(InputError, match="in km in a local frame"):
+        read_origins(file(text("hyp").replace("A_NEW_LINE", "TRANSFORM  NONE")))
+
+
 def test_an_stp_file_places_its_stations_and_grades_its_picks():
     content = text("stp").replace("i  1.0", "e  0.5", 1).replace("i  1.0", "w  0.0", 1)
     picks = read_picks(file(content))

@@ -74,6 +74,13 @@ def test_surface_channels_far_from_their_station_are_reported():
         assert rows(stationxml(channel("", 500, 0, 10.1))) == [["XX.AA", 10, 20, 500, 0]]
 
 
+@pytest.mark.parametrize(("name", "more"), [("a hill", "|"), ("a|b", ""), ("a", "|checked")])
+def test_fdsn_times_are_found_among_further_bars(name, more):
+    stations = read(f"XX|AA|10|20|500|{name}|2010-01-01T00:00:00|2012-01-01T00:00:00{more}")
+    (row,) = stations.to_dict("records")
+    assert (row["name"], row["start"].year, row["end"].year) == (name, 2010, 2012)
+
+
 def test_fdsn_channels_of_one_sensor_are_one_row():
     stations = read(
         *(

@@ -118,12 +118,15 @@ def _write_picks(chunks: Iterator[pd.DataFrame], chosen: str, output: str | None
 
     if chosen not in PICK_FORMATS:
         raise InputError(f"{chosen} needs origins: `locate -f {chosen}` writes picks with theirs")
-    n_loose, empty = 0, list[str]()
+    n_loose, empty, has_records = 0, list[str](), False
     with runtime.open_output(output) as stream, pick_writer(stream, chosen) as write:
         for picks in chunks:
             n_loose += int((picks["event"] == UNASSOCIATED).sum())
             empty += picks.attrs.get("empty_events", ())
+            has_records |= "source_record" in picks
             write(picks)
+    if has_records and chosen in TABLE_FORMATS:
+        warn("a table of picks has no room for the origins, comments and the rest of the bulletin")
     if n_loose:
         warn(f"{counted(n_loose, 'unassociated pick')} passed on, under the event {UNASSOCIATED}")
     if empty and chosen not in _KEEP_EMPTY_EVENTS:

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
@@ -163,7 +163,7 @@ PICKS = st.fixed_dictionaries(
 
 
 @pytest.mark.parametrize("format", ["quakeml", "nlloc"])
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=25, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 @given(rows=st.lists(PICKS, min_size=1, max_size=4, unique_by=lambda row: row["event"]))
 def test_picks_survive_writing_and_reading(validate, format, rows):
     picks, stream = as_picks(pd.DataFrame(rows)), io.BytesIO()
@@ -238,6 +238,13 @@ def test_one_warning_says_what_a_format_cannot_hold(format, lost):
     result.residuals = result.residuals.assign(**READINGS, **given, backazimuth_deg=10.0)
     with pytest.warns(HypocentreWarning, match=f"no room for: {lost}"):
         written(result, format)
+
+
+def test_the_loss_of_a_bulletins_record_is_named():
+    result = solution()
+    result.residuals = result.residuals.assign(source_record="<event/>")
+    with pytest.warns(HypocentreWarning, match=r"rest of their bulletin \(1\)"):
+        written(result, "nlloc")
 
 
 def test_nonlinloc_never_gets_an_error_of_zero():

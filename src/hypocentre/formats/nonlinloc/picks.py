@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.errors import InputError
 from hypocentre.formats.parsing import marks
 from hypocentre.formats.parsing.event_blocks import (
     END,
@@ -55,6 +56,9 @@ def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def read_origins(source: Source) -> pd.DataFrame:
+    if re.search(r"(?m)^TRANSFORM +NONE", source.head):
+        message = "the origins are in km in a local frame (TRANSFORM NONE), and have no latitudes"
+        raise InputError(message, source.name)
     return Grammar(_Roles(), _describe, _readings).origins(source)
 
 

@@ -73,9 +73,11 @@ class Grammar(NamedTuple):
         """The origins of a source, under the ids that its picks get."""
 
         def events() -> Iterator[Event]:
-            for block in self._blocks(source, Remarks()):
+            remarks = Remarks()
+            for block in self._blocks(source, remarks):
                 block.lines.report(source)
                 yield from block.events
+            remarks.warn(source)
 
         return origin_table(events(), source)
 

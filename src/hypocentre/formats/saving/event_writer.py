@@ -36,6 +36,7 @@ _OF_EVENTS = {
     "given_magnitude": "given magnitudes",
     "event_type": "event types",
 }
+REST_OF_RECORDS = "events' earlier origins, comments and the rest of their bulletin"
 _EVENT_DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("magnitude", "given_magnitude"), math.nan),
     **dict.fromkeys(("magnitude_type", "given_magnitude_type", "event_type"), ""),
@@ -171,6 +172,8 @@ class Writer:
             for column, what in names.items():
                 if column in table and column not in self.holds:
                     self.lose(what, int(is_given(table[column]).sum()))
+        if "source_record" in picks:
+            self.lose(REST_OF_RECORDS, picks["event"].nunique())
 
     def finish(self) -> None:
         """Close the document, and say what it lacks."""
