@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -100,7 +101,9 @@ def main() -> None:
     n_events = parser.parse_args().events
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        write_inputs(folder, n_events)
+        # A child's peak memory starts from its parent's, so this process stays small.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(write_inputs, folder, n_events).result()
 
         def locate(source: str, output: str, *more: str) -> tuple[float, ...]:
             words = "locate", source, "--vp", str(_VP_KM_S), "-q", "-o", output, *more

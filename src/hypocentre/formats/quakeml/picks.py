@@ -45,8 +45,7 @@ class _Cells:
     """A scan's rows by column, and what is found wrong with them."""
 
     def __init__(self, scan: Scan) -> None:
-        columns = list(zip(*scan.rows, strict=True)) or [()] * len(FIELDS)
-        self._columns = dict(zip(FIELDS, columns, strict=True))
+        self._columns = {name: scan.column(name) for name in FIELDS}
         self._notes = scan.notes
         self.lines = np.array(self._columns["line"], np.int64)
         self.faults: dict[int, str] = {}
@@ -188,7 +187,7 @@ def _directions(cells: _Cells) -> dict[str, Floats]:
 
 def _sizes(scan: Scan, name: str, blank: float | str) -> object:
     given = scan.sizes[name]
-    index = np.zeros(len(scan.rows), np.int64)
+    index = np.zeros(scan.n_rows, np.int64)
     index[list(given)] = np.arange(1, len(given) + 1)
     values = pa.array([blank, *given.values()]).take(index)
     return as_column(values) if isinstance(blank, str) else values.to_numpy(zero_copy_only=False)

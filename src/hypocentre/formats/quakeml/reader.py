@@ -40,7 +40,7 @@ def _batches(source: Source) -> Iterator[Batch]:
 
     document, scan, entries = Document(), Scan(), list[Entry]()
     for event, lines in _events(source, document):
-        if len(scan.rows) >= _PICKS_AT_ONCE:
+        if scan.n_rows >= _PICKS_AT_ONCE:
             yield _batch(scan, entries)
             scan, entries = Scan(), []
         summary = scan.add(event, lines)

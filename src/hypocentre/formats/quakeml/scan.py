@@ -60,7 +60,9 @@ class Scan:
     """
 
     def __init__(self) -> None:
-        self.rows: list[Row] = []
+        self.n_rows = 0
+        # One flat list: a list for each row would keep the garbage collector busy.
+        self._cells: list[Any] = []
         self.counts: list[int] = []
         self.sizes: dict[str, dict[int, float | str]] = defaultdict(dict)
         self.notes: dict[str, list[int]] = defaultdict(list)
@@ -78,9 +80,15 @@ class Scan:
             line = rows[0][_LINE]
             found = amplitudes_of(parts, summary, lambda note: self.notes[note].append(line))
             self._place(found, rows)
-        self.rows += rows
+        for row in rows:
+            self._cells += row
+        self.n_rows += len(rows)
         self.counts.append(len(rows))
         return summary
+
+    def column(self, name: str) -> list[Any]:
+        """One of `FIELDS`, for all rows."""
+        return self._cells[FIELDS.index(name) :: len(FIELDS)]
 
     def _picks(self, parts: Parts) -> list[Row]:
         """This loop is most of the cost of reading, so it touches each element once."""
@@ -99,14 +107,14 @@ class Scan:
                 replaced.add(pick.get(OWN + "replaces"))
                 for name in _OWN_ATTRIBUTES:
                     row[FIELDS.index(name)] = pick.get(OWN + name)
-            for child in pick:
+            for child in pick[:]:
                 tag = child.tag
                 if cell := at(tag):
                     row[cell] = child.text
                 elif tag == _STREAM:
                     row[_STATION], row[_CHANNEL] = self._stream(child)
                 elif cells := quantity_at(tag):
-                    for part in child:
+                    for part in child[:]:
                         if cell := cells.get(part.tag):
                             row[cell] = part.text
             rows.append(row)
@@ -149,7 +157,7 @@ class Scan:
                 )
         for at, own in of_row.items():
             for column, value in merged(own).items():
-                self.sizes[column][len(self.rows) + at] = value
+                self.sizes[column][self.n_rows + at] = value
 
 
 def _without_location(code: str | None) -> str:
@@ -188,7 +196,7 @@ def _associate(rows: list[Row], parts: Parts) -> None:
     for origin in sorted(origins, key=lambda origin: origin is binding):
         for arrival in origin.iterchildren(BED + "arrival"):
             cells: Row = [None] * len(_OF_ARRIVAL)
-            for child in arrival:
+            for child in arrival[:]:
                 if (cell := at(child.tag)) is not None:
                     cells[cell] = child.text
             if (row := by_id.get((cells[0] or "").strip())) is None:
