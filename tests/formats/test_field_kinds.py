@@ -10,7 +10,6 @@ import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
 from hypocentre.formats.read import read_origins, read_picks, read_stations
-from hypocentre.formats.sources import source
 
 pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
 
@@ -114,9 +113,10 @@ def test_events_at_one_time_stay_two(name):
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_the_blocks_that_a_file_is_read_in_change_nothing(name, monkeypatch):
+@pytest.mark.parametrize("size", ["sources.source.BLOCK_BYTES", "parsing.lines._BYTES_AT_ONCE"])
+def test_the_blocks_that_a_file_is_read_in_change_nothing(name, size, monkeypatch):
     whole = read_picks(file(text(name)))
-    monkeypatch.setattr(source, "BLOCK_BYTES", 130)
+    monkeypatch.setattr(f"hypocentre.formats.{size}", 130)
     pd.testing.assert_frame_equal(read_picks(file(text(name))), whole, check_like=True)
 
 

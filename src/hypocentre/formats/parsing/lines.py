@@ -18,6 +18,9 @@ Integers = NDArray[np.int64]
 # An Arrow array of strings.
 Texts = Any
 
+# The columns made of packed picks take some thirty times the room of their text.
+_BYTES_AT_ONCE = 2 * 2**20
+
 
 def flags(values: Any) -> Flags:
     """Arrow's booleans as NumPy's."""
@@ -141,9 +144,12 @@ def line_blocks(source: Source) -> Iterator[Lines]:
     """The lines of a source, a few megabytes at a time."""
     done = 0
     for block in source.blocks():
-        text = pc.split_pattern(pa.array([block], pa.binary()), "\n").values[:-1]
-        yield Lines(np.arange(done + 1, done + len(text) + 1), text.view(pa.string()))
-        done += len(text)
+        start = 0
+        while start < len(block):
+            end = block.find(b"\n", start + _BYTES_AT_ONCE) + 1 or len(block)
+            text = pc.split_pattern(pa.array([block[start:end]], pa.binary()), "\n").values[:-1]
+            yield Lines(np.arange(done + 1, done + len(text) + 1), text.view(pa.string()))
+            done, start = done + len(text), end
 
 
 def joined_by_bars(*parts: Texts) -> Texts:
