@@ -8,6 +8,7 @@ import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
 from hypocentre.formats.loading import events
+from hypocentre.formats.writers import ORIGIN_FORMATS
 from hypocentre.geodesy import surface_point_km
 from hypocentre.station_faults import sound_stations
 from hypocentre.tables import as_picks
@@ -138,3 +139,38 @@ def test_a_workbook_serves_as_all_three(run, tmp_path):
             sheet.append(row)
     book.save(path := tmp_path / "survey.xlsx")
     assert_found(run("locate", path, "-f", "csv"))
+
+
+def test_delays_in_the_model_s_file_are_pointed_out(run, picks):
+    (stations := picks.with_name("stations.csv")).write_text(station_list("csv"))
+    control = "LAYER 0 6 0 3.468 0 2.7 0\nLOCDELAY ALFA P 1 0.2\n" + station_list("nonlinloc")
+    (path := stations.with_name("nlloc.in")).write_text(control)
+    assert "LOCDELAY are not applied" in run("locate", picks, "-m", path).stderr
+    assert "not applied" not in run("locate", picks, "-m", path, "-s", path).stderr
+
+
+@pytest.mark.parametrize("form", ORIGIN_FORMATS)
+def test_every_output_serves_as_origins(run, picks, form):
+    picks.with_name("stations.csv").write_text(station_list("csv"))
+    run("locate", picks, "--vp", 6, "-f", form, "-o", path := picks.with_name("located"))
+    assert_found(run("convert", path, "--as", "origins"))
+    again = run("simulate", "-s", picks.with_name("stations.csv"), "--vp", 6, "--origin", path)
+    times = pd.read_csv(io.StringIO(again.stdout), parse_dates=["time"])["time"]
+    assert 1 < (times.min().tz_localize(None) - ORIGIN).total_seconds() < 2.5
+
+
+def test_sensors_in_boreholes(run, picks):
+    """With every sensor 1 km down, the same times put the focus 1 km deeper."""
+    stations = station_list("csv").replace("elevation", "elevation,depth_m")
+    result = run(
+        "locate",
+        picks,
+        "--vp",
+        6,
+        "-s",
+        "-",
+        "-f",
+        "csv",
+        stdin=stations.replace(",0\n", ",0,1000\n"),
+    )
+    assert pd.read_csv(io.StringIO(result.stdout))["depth_km"][0] == pytest.approx(9, abs=0.1)

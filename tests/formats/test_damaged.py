@@ -1,50 +1,130 @@
-"""A damaged file in any of the field's formats gives a table or our own error."""
+"""A damaged file in any format gives a table or our own error."""
 
 import contextlib
 import io
+import os
+import re
+from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import netcdf_file
 
 from hypocentre.errors import InputError
-from hypocentre.formats.read import read_model, read_picks, read_stations
+from hypocentre.formats.read import read_model, read_origins, read_picks, read_stations
+from hypocentre.formats.readers import READERS
 
-pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::hypocentre.errors.HypocentreWarning")
 
-SAMPLES = {
-    "seiscomp/ga_772009.xml": read_picks,
-    "nonlinloc/nlloc.hyp": read_picks,
-    "hypo71/ventimiglia.obs": read_picks,
-    "hypoinverse/geysers_y2000.arc": read_picks,
-    "hypodd/hayward.pha": read_picks,
-    "nordic/03-1955-35D.S199606": read_picks,
-    "nordic/23-0514-03L.S202102": read_picks,
-    "isf/hungary_blast.isf": read_picks,
-    "velest/one_pick_a_line.pha": read_picks,
-    "stationxml/ABM1Y.xml": read_stations,
-    "fdsn_text/channel_level.txt": read_stations,
-    "nonlinloc/alaska_stations.txt": read_stations,
-    "hypoinverse/ridgecrest.sta": read_stations,
-    "velest/mexico.sta": read_stations,
-    "nordic/STATION0_new_zealand.HYP": read_model,
-    "hypoinverse/geysers.crh": read_model,
-    "velest/mexico.mod": read_model,
-    "taup/prem.nd": read_model,
-}
-JUNK = [b"", b"\n", b"\n\n", b" ", b"-", b".", b"9" * 30, b"1e999", b"nan", b"\0", b"\xb2", b"<"]
-EDITS = st.tuples(
-    st.floats(0, 1), st.integers(0, 40), st.sampled_from(JUNK) | st.binary(max_size=4)
+# Set HYPOCENTRE_EXAMPLES to search for longer.
+EXAMPLES = int(os.environ.get("HYPOCENTRE_EXAMPLES", "6"))
+SEEDED = settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
+READS = read_picks, read_stations, read_model, read_origins
+
+_, *_PARTS = re.split(rb"(?m)^==> (.+) <==\n", Path(__file__).with_name("samples.txt").read_bytes())
+MADE_UP = list(zip(map(bytes.decode, _PARTS[::2]), _PARTS[1::2], strict=True))
+MADE_UP.append(
+    ("csv", pd.DataFrame({"sta": ["A"], "phase": "P", "time": pd.Timestamp(10**18)}).to_parquet())
 )
 
 
-@pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=15, derandomize=True, deadline=None, database=None)
-@given(edits=st.lists(EDITS, min_size=1, max_size=4), skip=st.booleans())
-def test_damage_never_gives_a_traceback(shared, name, edits, skip):
-    data = (shared / "formats" / name).read_bytes()
-    for place, length, junk in edits:
-        at = int(place * len(data))
-        data = data[:at] + junk + data[at + length :]
-    with contextlib.suppress(InputError):
-        assert len(SAMPLES[name](io.BytesIO(data), skip_bad_rows=skip)) > 0
+def netcdf():
+    with netcdf_file(stream := io.BytesIO(), "w") as file:
+        for name in ("depth", "latitude", "longitude"):
+            file.createDimension(name, 2)
+            file.createVariable(name, "f4", (name,))[:] = 0, 1
+        file.createVariable("vp", "f4", ("depth", "latitude", "longitude"))[:] = 6
+        file.flush()
+        return stream.getvalue()
+
+
+MADE_UP.append(("netcdf", netcdf()))
+# The files that a format needs beside its own.
+BESIDE = {"m.P.mod.buf": np.full(8, 6, "<f4").tobytes(), "last.in": b"TRANS SIMPLE 45 10 0\n"}
+REAL = {
+    "seiscomp/ga_772009.xml": "quakeml",
+    "nonlinloc/nlloc.hyp": "nlloc",
+    "hypo71/ventimiglia.obs": "hypo71",
+    "hypoinverse/geysers_y2000.arc": "hypoinverse",
+    "hypodd/hayward.pha": "hypodd",
+    "nordic/03-1955-35D.S199606": "nordic",
+    "nordic/23-0514-03L.S202102": "nordic",
+    "isf/hungary_blast.isf": "isf",
+    "velest/one_pick_a_line.pha": "velest",
+    "stationxml/ABM1Y.xml": "stationxml",
+    "fdsn_text/channel_level.txt": "fdsn-text",
+    "nonlinloc/alaska_stations.txt": "nlloc-control",
+    "hypoinverse/ridgecrest.sta": "hypoinverse-stations",
+    "velest/mexico.sta": "velest",
+    "nordic/STATION0_new_zealand.HYP": "hypo71-deck",
+    "hypoinverse/geysers.crh": "crh",
+    "velest/mexico.mod": "velest",
+    "taup/prem.nd": "taup",
+}
+JUNK = [*(bytes([c]) for c in b'\n -.,#"<\0\xb2'), b"", b"\n\n", b"9" * 30, b"1e999", b"nan"]
+EDIT = st.tuples(
+    st.integers(0, 10**6),
+    st.sampled_from([0, 1, 2, 5, 40, 10**6]),
+    st.sampled_from(JUNK) | st.binary(max_size=4),
+)
+DAMAGE = st.tuples(st.lists(EDIT, min_size=1, max_size=4), st.booleans(), st.booleans())
+
+
+@pytest.fixture
+def path(tmp_path):
+    for name, data in BESIDE.items():
+        (tmp_path / name).write_bytes(data)
+    return tmp_path / "m.P.mod.hdr"
+
+
+def reads_that_succeed(path, data, reads=READS, **options):
+    path.write_bytes(data)
+    succeeded = []
+    for read in reads:
+        with contextlib.suppress(InputError):
+            assert len(read(path, **options)) > 0
+            succeeded.append(read)
+    return succeeded
+
+
+def check_damage(path, name, sound):
+    reads = reads_that_succeed(path, sound, input_format=name)
+    assert reads
+
+    @SEEDED
+    @given(DAMAGE)
+    def check(damage):
+        (edits, skip, named), data = damage, sound
+        for place, length, junk in edits:
+            # A prime spreads the small numbers that are drawn most over the whole file.
+            at = place * 7919 % (len(data) + 1)
+            data = data[:at] + junk + data[at + length :]
+        reads_that_succeed(
+            path, data, reads, skip_bad_rows=skip, input_format=name if named else None
+        )
+
+    check()
+
+
+def test_every_reader_has_a_sample():
+    assert {name for name, _ in MADE_UP} | set(REAL.values()) >= set(READERS) - {"obspy"}
+
+
+@pytest.mark.parametrize(("name", "sound"), MADE_UP, ids=[name for name, _ in MADE_UP])
+def test_made_up_files(path, name, sound):
+    check_damage(path, name, sound)
+
+
+@pytest.mark.parametrize("file", REAL)
+def test_real_files(shared, path, file):
+    check_damage(path, REAL[file], (shared / "formats" / file).read_bytes())
+
+
+@pytest.mark.parametrize("name", sorted(set(READERS) - {"obspy"}))
+def test_a_reader_that_is_given_another_format(path, name):
+    for other, data in MADE_UP[list(READERS).index(name) % 12 :: 12]:
+        if other != name:
+            reads_that_succeed(path, data, input_format=name, skip_bad_rows=True)

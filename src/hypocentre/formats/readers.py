@@ -29,6 +29,7 @@ Rules for readers:
 - Models: `attrs["kind"]` is "layered" (the default), "curves" or "spherical".
 """
 
+import re
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
@@ -108,7 +109,9 @@ def reader_for(source: Source) -> ModuleType:
         return _module("taup")
     if ".stations" in source.name and _module("nlloc-stations").is_named(source):
         return _module("nlloc-stations")
-    recognising = (module for module in map(_module, READERS) if module.recognise(source.head))
+    # Patterns that start on every line would take long over thousands of empty ones.
+    head = re.sub(r"\n\s{200,}\n", "\n" * 4, source.head)
+    recognising = (module for module in map(_module, READERS) if module.recognise(head))
     if reader := next(recognising, None):
         return reader
     # A table without a header is far commoner than ObsPy's rarities, and quicker to tell.

@@ -25,6 +25,8 @@ def assumed(read, text):
         ),
         ("XX.ALFA,45.10,10.05,464,1.0\nXX.BRAV,45.22,10.31,1253,1.0\n", ["XX.ALFA", 45.1, 10.05]),
         ("ALFA;45,10;10,05;464\r\nBRAV;45,22;10,31;1253", ["ALFA", 45.1, 10.05]),
+        ("sep=;\nOur network\nALFA;45,10;10,05;464\nB;45,2;10,3;1 253", ["ALFA", 45.1, 10.05]),
+        ("ALFA,4.51e+01,1.005e+01,4.64e+02\n", ["ALFA", 45.1, 10.05]),
         ("ALFA 45,10 10,05 464\nBRAV 45,22 10,31 1253", ["ALFA", 45.1, 10.05]),
         ("# Network\nXX\tALFA\t45.10\t10.05\t464\tMonte Alfa\n", ["XX.ALFA", 45.1, 10.05]),
         ("ALFA XX HHZ 45.10 10.05 464\nBRAV XX EHZ 45.2 10.3 12\n", ["XX.ALFA", 45.1, 10.05]),
@@ -42,8 +44,9 @@ def test_stations(text, first):
         "10.05 45.10 ALFA\n10.31 45.22 BRAV\n",
         "ALFA,45,06.00,10,03.00,464\n",
         "ALFA,45.10,10.05,N,W\n",
-        "name,x,y\nALFA,3.5,1.5\n",
-        "# name,x,y\nALFA,3.5,1.5\n",
+        "sigla,a,b\nALFA,3.5,1.5\n",
+        "# name,a,b\nALFA,3.5,1.5\n",
+        "# Longitudes come before latitudes\nALFA;10.5;45.5\n",
         "ALFA,503000.5,4981000.5,0\n",
     ],
 )
@@ -145,3 +148,8 @@ def test_the_option(run, tmp_path):
     (path := tmp_path / "list").write_text("10.05 45.10 ALFA\n")
     result = run("convert", path, "--columns", "lon,lat,station")
     assert result.stdout == "station,latitude,longitude\nALFA,45.1,10.05\n"
+
+
+def test_a_header_that_the_named_columns_contradict():
+    with pytest.warns(HypocentreWarning, match="overrules the file's own header"):
+        read_stations(io.StringIO("sta,lat,lon\nA,1,2\n"), columns="sta,lon,lat")

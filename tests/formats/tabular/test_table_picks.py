@@ -174,3 +174,11 @@ def test_finer_times_in_a_frame():
     times = pd.to_datetime([1_000_012_345, 1_000_012_789], unit="ns")
     with pytest.warns(HypocentreWarning, match="kept to the microsecond"):
         as_picks(pd.DataFrame({"station": ["A", "B"], "phase": "P", "time": times}))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("used", ["False", "True", ""]), ("evaluation_status", ["rejected", "final", ""])],
+)
+def test_picks_that_the_file_rules_out(header, cells):
+    assert with_column(header, *cells)["weight"].tolist() == [0, 1, 1]

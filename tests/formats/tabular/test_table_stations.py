@@ -91,6 +91,11 @@ def test_codes_under_other_names(text, code):
     assert read(text).iloc[0].tolist()[:3] == [code, 45.1, 10.05]
 
 
+def test_coordinates_on_a_plane_are_named_as_the_cause():
+    with pytest.raises(InputError, match="on a plane"):
+        read("station,x,y,z\nA,3.5,1.5,0\n")
+
+
 def test_a_fibre_s_channels_by_row_number():
     with pytest.warns(HypocentreWarning, match="rows' numbers"):
         assert read("index,latitude,longitude\n1,35.695,-117.494\n")["station"].tolist() == ["1"]
@@ -128,6 +133,12 @@ def test_a_row_of_units_in_picks_models_and_workbooks(tmp_path):
         book.active.append(row)
     book.save(path := tmp_path / "model.xlsx")
     assert read_model(path).iloc[0].tolist() == [1.5, 5.25, 3]
+
+
+@pytest.mark.parametrize("units", ["-,,,s", ",,-,-", ",,UTC,sec"])
+def test_a_row_of_units_that_says_nothing_new(units):
+    picks = read_picks(io.StringIO(f"sta,phase,time,uncertainty_s\n{units}\nA,P,1600000001,0.1\n"))
+    assert picks["uncertainty_s"].tolist() == [0.1]
 
 
 @pytest.mark.parametrize(("label", "unit"), [("elevation", "cm"), ("elevation_m", "km")])

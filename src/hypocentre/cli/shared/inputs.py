@@ -8,14 +8,13 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hypocentre.cli.shared.files import files
-from hypocentre.cli.shared.loaded import loaded, warn_of_unused_model
+from hypocentre.cli.shared.loaded import loaded, warn_of_unused_model, warn_of_unused_station_lines
 from hypocentre.cli.shared.options import (
     Events,
     ModelChoice,
@@ -26,60 +25,20 @@ from hypocentre.cli.shared.options import (
 )
 from hypocentre.cli.shared.parameters import (
     OUTPUT_FILE,
-    Option,
-    Options,
-    choice,
-    flag,
-    number,
-    text,
 )
+from hypocentre.cli.shared.reading import Reading as Reading
+from hypocentre.cli.shared.reading import reading_options as reading_options
 from hypocentre.errors import InputError, listed, warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from hypocentre.formats.loading.pick_stream import PickStream
-    from hypocentre.formats.sources.read_options import ReadKeywords
     from hypocentre.selection import Selection
     from hypocentre.traveltime.model import Model
 
 
-class Reading(Options, heading="Reading files"):
-    """Named as the keywords of `read_*`."""
-
-    input_format = text("--input-format", "NAME", "The format, if it is not recognised.")
-    skip_bad_rows = flag("--skip-bad-rows", "Leave out unreadable rows, and warn.")
-    encoding = text("--encoding", "NAME", "Code page of files that are not Unicode.")
-    date_order = choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 03/04/2020.")
-    date = Option[date | None](
-        "--date",
-        type=click.DateTime(["%Y-%m-%d"]),
-        callback=lambda _, __, moment: moment and moment.date(),
-        metavar="YYYY-MM-DD",
-        help="The day of times that have no date.",
-    )
-    whole_minutes = flag("--whole-minutes", "Accept times that all lack seconds.")
-    elevation_unit = choice("--elevation-unit", ["m", "km"], "Unit of a table's elevations.")
-    sampling_rate_hz = number(
-        "--sampling-rate", "HZ", "For picks given as sample numbers.  [default: 100]"
-    )
-    columns = Option[tuple[str, ...]](
-        "--columns",
-        multiple=True,
-        metavar="A,B,C",
-        help="The columns of a table without a header, - to skip one; repeat for another table.",
-    )
-    weights = choice("--weights", ["codes", "factors"], "A table's weights: in codes, 0 is best.")
-    score_error_s = number("--score-error", "S", "Make pickers' scores errors: S / sqrt(score).")
-
-
 input_options = decorator(*Reading.declared())
-
-
-def reading_options(*, main_input: bool = False) -> ReadKeywords:
-    """The keywords of `read_*`. --input-format is for the main input alone."""
-    options = cast("ReadKeywords", Reading.current().keywords(Reading))
-    return options if main_input else options | {"input_format": None}
 
 
 def has_picks() -> bool:
@@ -192,6 +151,7 @@ def load_model() -> Model:
     source = model_source() if own is None else own
     if source is None and wanted.vp is None:
         warn_of_unused_model(Stations.current().station_files)
+    warn_of_unused_station_lines(wanted.model or (), Stations.current().station_files)
     if wanted.beyond:
         files().add_input(wanted.beyond[1])
     # `load_model` reads a file as it stands, and knows the built-in names.

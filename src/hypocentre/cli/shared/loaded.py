@@ -90,12 +90,29 @@ def loaded() -> Loaded:
 
 def warn_of_unused_model(station_files: Sequence[str]) -> None:
     """Say so if a station file holds a model, when none was chosen."""
+    for path in station_files:
+        if _holds(path, "model"):
+            warn(f"the file holds a model too, which is not used; to use it, add -m {path}", path)
+
+
+def warn_of_unused_station_lines(model_files: Sequence[str], station_files: Sequence[str]) -> None:
+    """Say so if a model's file has delays or exclusions, and is not read for stations."""
+    from hypocentre.formats.read import read_model
+
+    read = {Path(path).resolve() for path in station_files}
+    for path in model_files:
+        if Path(path).resolve() not in read and _holds(path, "stations"):
+            with suppress(InputError):
+                if lines := read_model(path).attrs.get("for_stations"):
+                    warn(f"{lines} are not applied; to apply them, add -s {path}", path)
+
+
+def _holds(path: str, kind: str) -> bool:
     from hypocentre.formats.loading.checked_tables import kinds_held
     from hypocentre.formats.sources.source import Source
 
-    for path in filter(lambda path: Path(path).is_file(), station_files):
-        with suppress(InputError), Source(path) as source:
-            if "model" in kinds_held(source):
-                warn(
-                    f"the file holds a model too, which is not used; to use it, add -m {path}", path
-                )
+    with suppress(InputError):
+        if Path(path).is_file():
+            with Source(path) as source:
+                return kind in kinds_held(source)
+    return False

@@ -1,5 +1,6 @@
 """From one source to checked tables, whatever the format."""
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from types import ModuleType
 from typing import Any, get_args
@@ -57,13 +58,14 @@ def read_main(source: Source) -> tuple[Kind, list[pd.DataFrame]]:
     held = kinds_held(source)
     wanted: list[Kind] = [kind for kind in held if kind in ("picks", "stations", "model")]
     errors = []
-    for kind in wanted or ["picks"]:
+    for kind in wanted or [table.nearest_kind(source) if not held else "picks"]:
         try:
             return kind, list(read_parts(source, kind))
         except NothingHeldError as error:
             errors.append(error)
     hint = "; --as origins takes its origins" if "origins" in held else ""
-    raise NothingHeldError(errors[0].message + hint, source.name)
+    message = re.sub(r"no \w+ (?=in a known)", "no picks, stations or model ", errors[0].message)
+    raise NothingHeldError(message + hint, source.name)
 
 
 def kinds_held(source: Source) -> list[Kind]:

@@ -45,7 +45,7 @@ def as_grouped(parts: Iterable[pd.DataFrame], chunk_picks: int) -> Iterator[pd.D
     waiting: list[pd.DataFrame] = []
     current = None
     for part in parts:
-        events, starts, _ = _runs(part)
+        events, starts, _ = event_runs(part)
         cuts = []
         for event, start in zip(events, starts.tolist(), strict=True):
             if event in (current, UNASSOCIATED):
@@ -70,7 +70,7 @@ def as_grouped(parts: Iterable[pd.DataFrame], chunk_picks: int) -> Iterator[pd.D
     yield from waiting
 
 
-def _runs(part: pd.DataFrame) -> tuple[list[str], NDArray[np.int64], NDArray[np.int64]]:
+def event_runs(part: pd.DataFrame) -> tuple[list[str], NDArray[np.int64], NDArray[np.int64]]:
     """The id, first row and length of each run of rows with one event."""
     events = pa.chunked_array(pa.array(part["event"]))
     changes = pc.not_equal(events[1:], events[:-1]).to_numpy()
@@ -82,7 +82,7 @@ def _deal(parts: Iterable[pd.DataFrame], chunk_picks: int, shelf: "_Shelf") -> N
     chunk_of: dict[str, int] = {}
     room_given = 0
     for part in parts:
-        events, _, lengths = _runs(part)
+        events, _, lengths = event_runs(part)
         chunks = []
         for event, length in zip(events, lengths.tolist(), strict=True):
             chunk = chunk_of.get(event)

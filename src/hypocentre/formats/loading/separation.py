@@ -7,10 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hypocentre.errors import counted, listed, warn
+from hypocentre.formats.loading.pick_chunks import event_runs
 from hypocentre.phases import standard_name
 from hypocentre.tables import LONGEST_EVENT_S, UNASSOCIATED, microseconds, source_of
 
 Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 # Two readings of one phase at one station differ by less, whoever made them. An earthquake that
 # follows sooner is mixed with the first, and left to the solver.
@@ -24,19 +26,24 @@ _OF_THE_EVENT = {"given_magnitude": np.nan, "given_magnitude_type": "", "event_t
 
 def separated(picks: pd.DataFrame) -> pd.DataFrame:
     """Picks of whole events, where a second earthquake within one is named ID(2), and so on."""
-    events, ids = pd.factorize(picks["event"])
     time_us = microseconds(picks["time"])
-    rows = np.flatnonzero(_spans_us(events, time_us, len(ids))[events] > _REPEAT_US)
-    if not len(rows):
+    names, starts, lengths = event_runs(picks)
+    runs, ids = pd.factorize(np.array(names, object))
+    ends_us = [extreme.reduceat(time_us, starts) for extreme in (np.minimum, np.maximum)]
+    is_long = _spans_us(np.tile(runs, 2), np.concatenate(ends_us), len(ids)) > _REPEAT_US
+    if not is_long.any():
         return picks
-    rows, readings = _onsets(picks, rows)
+    events = np.repeat(runs, lengths)
+    rows, readings = _onsets(picks, np.flatnonzero(is_long[events]))
+    suspect = _suspects(events[rows], time_us[rows], readings, len(ids))[events[rows]]
+    rows, readings = rows[suspect], readings[suspect]
     order = np.lexsort((time_us[rows], events[rows]))
-    rows, readings = rows[order], readings[order]
+    edges = np.flatnonzero(np.diff(events[rows[order]])) + 1
     renamed, misdated = {}, []
     taken = set(ids)
-    for own in _suspects(events[rows], time_us[rows], readings):
+    for own in np.split(order, edges) if len(rows) else ():
         groups = _earthquakes(time_us[rows[own]], readings[own])
-        name = str(ids[events[rows[own.start]]])
+        name = str(ids[events[rows[own[0]]]])
         if (groups < 0).any():
             misdated.append(name)
         if (groups > 0).any():
@@ -59,8 +66,8 @@ def _spans_us(events: Integers, time_us: Integers, n_events: int) -> Integers:
 
 def _onsets(picks: pd.DataFrame, rows: Integers) -> tuple[Integers, Integers]:
     """Those of some rows that time a known phase, and a number for each station and phase."""
-    columns = picks.columns.intersection(["event", "station", "phase", "sp_only", "weight"])
-    some = picks[columns].iloc[rows]
+    columns = [name for name in ("event", "station", "phase", "sp_only", "weight") if name in picks]
+    some = picks[columns] if len(rows) == len(picks) else picks[columns].iloc[rows]
     phases, labels = pd.factorize(some["phase"])
     timed = np.array([standard_name(label) is not None for label in labels])[phases]
     timed &= (some["event"] != UNASSOCIATED).to_numpy()
@@ -73,17 +80,14 @@ def _onsets(picks: pd.DataFrame, rows: Integers) -> tuple[Integers, Integers]:
     return rows[timed], readings[timed]
 
 
-def _suspects(events: Integers, time_us: Integers, readings: Integers) -> list[slice]:
-    """The events, in sorted rows, that last too long or have several readings twice."""
+def _suspects(events: Integers, time_us: Integers, readings: Integers, n_events: int) -> Mask:
+    """Which events last too long, or have several readings twice."""
     if not len(events):
-        return []
+        return np.zeros(n_events, bool)
     pairs, distinct = pd.factorize(events * (readings.max() + 1) + readings)
     repeated = _spans_us(pairs, time_us, len(distinct))[pairs] > _REPEAT_US
-    starts = np.flatnonzero(np.diff(events, prepend=-1))
-    ends = np.append(starts[1:], len(events))
-    odd = np.add.reduceat(repeated.astype(int), starts) >= 2 * _FEWEST_PICKS
-    odd |= time_us[ends - 1] - time_us[starts] > _LONGEST_US
-    return [slice(*pair) for pair in zip(starts[odd].tolist(), ends[odd].tolist(), strict=True)]
+    often = np.bincount(events[repeated], minlength=n_events) >= 2 * _FEWEST_PICKS
+    return often | (_spans_us(events, time_us, n_events) > _LONGEST_US)
 
 
 def _earthquakes(time_us: Integers, readings: Integers) -> Integers:

@@ -11,8 +11,9 @@ import pandas as pd
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import reader as table
 
-_HEADER = re.compile(r"^Channel[,\t]Distance[,\t]Azimuth[,\t]Phase", re.MULTILINE)
-_NOTE = re.compile(r"#(\w+) *= *(.*?)[,\s]*")
+_ID = re.compile(r"^#id *=", re.MULTILINE)
+_HEADER = re.compile(r"^(?!#).*Arrival.Time", re.MULTILINE | re.IGNORECASE)
+_NOTE = re.compile(r"#(\w+) *= *(.*?)[,;\s]*")
 _COLUMNS = {
     "id": "event",
     "time": "time",
@@ -25,7 +26,7 @@ _COLUMNS = {
 
 
 def recognise(head: str) -> bool:
-    return head.startswith("#") and "#id" in head and bool(_HEADER.search(head))
+    return "#id" in head and bool(_ID.search(head) and _HEADER.search(head))
 
 
 def read_picks(source: Source) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 import codecs
 import io
 import os
-import re
 import sys
 import time
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.byte_streams import Content, Rewindable, check_not_blank
 from hypocentre.formats.sources.read_options import ReadOptions
+from hypocentre.formats.sources.text import decoded, encoding_of, plain_lines
 
 SourceLike = str | os.PathLike[str] | IO[Any]
 
@@ -22,13 +22,6 @@ HEAD_BYTES = 2**16
 # No longer than a line may be, so that a longer line is seen to cross blocks.
 BLOCK_BYTES = limits.LINE_BYTES
 _LIVE_WAIT_S = 0.25
-_STRAY = re.compile("[\udc80-\udcff]")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class NothingHeldError(InputError):
@@ -112,9 +105,9 @@ class Source:
                 return False
             data += more
         self.head_bytes = data
-        encoding = self._encoding()
-        text = data.decode(encoding, "replace") if encoding else _decoded(data)
-        self.head = _plain_lines(text.encode(errors="replace")).decode()
+        encoding = encoding_of(self.head_bytes, self.options.encoding)
+        text = data.decode(encoding, "replace") if encoding else decoded(data)
+        self.head = plain_lines(text.encode(errors="replace")).decode()
         return len(data) < HEAD_BYTES
 
     def open(self) -> IO[bytes]:
@@ -175,19 +168,8 @@ class Source:
         except (ValueError, OverflowError) as error:
             self.bad_row(error.message if isinstance(error, InputError) else str(error), line)
 
-    def _encoding(self) -> str | None:
-        """The marked or stated encoding; None for UTF-8 or, failing that, Windows-1252."""
-        start = self.head_bytes[:64]
-        for mark, encoding in _MARKS.items():
-            if start.startswith(mark):
-                return encoding
-        for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-            if zeros.count(0) > 0.75 * len(zeros) > start.count(0) - zeros.count(0):
-                return encoding
-        return None if start.startswith(codecs.BOM_UTF8) else self.options.encoding
-
     def _transcoded(self, last_pass: bool) -> Iterator[bytes]:
-        encoding = self._encoding()
+        encoding = encoding_of(self.head_bytes, self.options.encoding)
         if encoding is None:
             yield from self._pieces(last_pass)
             return
@@ -223,10 +205,10 @@ class Source:
 
     def _clean(self, block: bytes) -> bytes:
         if not block.isascii():
-            text = _decoded(block).encode()
+            text = decoded(block).encode()
             self.guessed_encoding |= text != block
             block = text
-        block = _plain_lines(block)
+        block = plain_lines(block)
         if len(block) > limits.BLANK_BYTES and block[-1000:].isspace():
             check_not_blank(block, self.name)
         return block
@@ -253,18 +235,3 @@ def _opened(source: SourceLike) -> tuple[str, Path | None, IO[Any]]:
         raise InputError("this is a folder; name the files in it", name) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", name) from None
-
-
-def _decoded(data: bytes) -> str:
-    """As UTF-8, with any byte that does not fit taken for Windows-1252."""
-    text = data.decode(errors="surrogateescape")
-    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
-
-
-def _plain_lines(block: bytes) -> bytes:
-    """Without byte-order marks, which joined files have inside them, and with one line end."""
-    if b"\xef" in block:
-        block = block.replace(codecs.BOM_UTF8, b"")
-    if b"\r" in block:
-        block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return block

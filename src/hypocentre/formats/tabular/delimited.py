@@ -15,6 +15,7 @@ import pyarrow.csv
 from hypocentre.errors import warn
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.source import Source
+from hypocentre.formats.tabular import spaced
 from hypocentre.formats.tabular.cells import TEXT, Cells
 from hypocentre.formats.tabular.header import Header
 
@@ -25,11 +26,6 @@ _LONGEST_HEADER = 20_000
 # A spreadsheet's error values start with # too.
 _COMMENT = re.compile(r"\s*(```|#(?!N/A|NAME\?|[A-Z/0]+!|#+[,;\t]))")
 _CLOCK = re.compile(rb" \d\d?:")
-_WORD = re.compile(r'"[^"]*"|\S+')
-_LABEL = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')
-_TIME_OR_WORD = re.compile(
-    r'"[^"]*"|\d+[-/.]\w+[-/.]\d+ +\d+:\S+(?: (?:[AP]M|UTC|GMT)\b)?|\d+:\S+ [AP]M\b|\S+'
-)
 
 
 @dataclass(frozen=True)
@@ -70,15 +66,11 @@ def _with_units(layout: Layout, texts: list[str]) -> Layout:
     """Take in a row of units, if one follows the header."""
     below = enumerate(texts[layout.line : layout.line + 3], layout.line + 1)
     line, text = next(((n, t[:_LONGEST_HEADER]) for n, t in below if t.strip(" \t,;")), (0, ""))
-    text, width = text.replace("#", " ", 1), len(layout.header.labels)
-    if layout.delimiter != SPACES:
+    text = text.replace("#", " ", 1)
+    if layout.delimiter == SPACES:
+        units = spaced.unit_cells(text, layout.header, layout.text)
+    else:
         units = _labels(text, layout.delimiter)
-    elif len(units := text.split()) != width:
-        # Columns of text have no unit, and leave no gap that shows.
-        lined_up = _under_labels(list(_WORD.finditer(text)), text, layout)
-        given, measured = iter(units), layout.header.measured()
-        fitting = [next(given, "") if i in measured else "" for i in range(width)]
-        units = fitting if len(units) == len(measured) else lined_up or fitting
     header = layout.header.with_units(units)
     return replace(layout, header=header, line=line) if header else layout
 
@@ -103,11 +95,6 @@ def blocks(source: Source, layout: Layout) -> Iterator[Cells]:
         yield cells
 
 
-def spaced_cells(text: str, has_date: bool) -> list[str]:
-    """The words of a row; a date stays with its time unless it has a column of its own."""
-    return [word.strip('"') for word in (_WORD if has_date else _TIME_OR_WORD).findall(text)]
-
-
 def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
 
@@ -123,7 +110,7 @@ def _merit(layout: Layout) -> tuple[bool, bool, bool, int]:
 
 def _labels(text: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
-        return [label.strip('"') for label in _LABEL.findall(text)]
+        return spaced.spaced_labels(text)
     return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
 
 
@@ -142,7 +129,7 @@ def _regular(source: Source, layout: Layout, block: bytes, first_line: int) -> C
     if layout.delimiter == SPACES:
         if not block.isascii() or (not layout.header.has("date") and _CLOCK.search(block)):
             return None
-        block = _single_spaced(block)
+        block = spaced.single_spaced(block)
     names = [str(position) for position in range(len(layout.header.labels))]
     try:
         table = pyarrow.csv.read_csv(
@@ -161,13 +148,6 @@ def _regular(source: Source, layout: Layout, block: bytes, first_line: int) -> C
     lines = pd.RangeIndex(first_line, first_line + len(table), name="line")
     cells = Cells(source, layout.header, columns, lines, layout.delimiter, tidy)
     return None if _may_have_other_rows(cells) else cells
-
-
-def _single_spaced(block: bytes) -> bytes:
-    block = block.replace(b"\t", b" ")
-    while b"  " in block:
-        block = block.replace(b"  ", b" ")
-    return block.replace(b"\n ", b"\n").replace(b" \n", b"\n").lstrip(b" ")
 
 
 def _may_have_other_rows(cells: Cells) -> bool:
@@ -215,7 +195,7 @@ def _rows(
                 continue
             text = text if '"' in text else re.split(r" # ", text, maxsplit=1)[0]
         if layout.delimiter == SPACES:
-            yield line, _words(text, layout)
+            yield line, spaced.row_cells(text, layout.header, layout.text)
         elif '"' not in text:
             yield line, text.split(layout.delimiter)
         elif quoted := _quoted_row(texts[position : position + TITLE_ROWS], layout.delimiter):
@@ -238,29 +218,3 @@ def _quoted_row(texts: list[str], delimiter: str) -> tuple[list[str], int] | Non
     except csv.Error:
         return None
     return row, reader.line_num - 1
-
-
-def _words(text: str, layout: Layout) -> list[str]:
-    """The cells of a row that has only spaces between them."""
-    width = len(layout.header.labels)
-    if len(cells := text.split()) == width and not re.search(r'"|\d +\d+:', text):
-        return cells
-    found = list((_WORD if layout.header.has("date") else _TIME_OR_WORD).finditer(text))
-    cells = [word[0].strip('"') for word in found]
-    if len(cells) == width:
-        return cells
-    if len(wide := re.split(r"\s{2,}|\t", text.strip())) == width:
-        return wide
-    return _under_labels(found, text, layout) or cells
-
-
-def _under_labels(words: list[re.Match[str]], text: str, layout: Layout) -> list[str] | None:
-    """Cells by where they stand, in a table that is lined up and has empty cells."""
-    spans = [label.span() for label in _LABEL.finditer(layout.text.replace("#", " ", 1))]
-    cells = [""] * len(spans)
-    for word in words:
-        under = [i for i, (a, b) in enumerate(spans) if word.start() < b and a < word.end()]
-        if len(under) != 1 or cells[under[0]] or "  " not in text:
-            return None
-        cells[under[0]] = word[0].strip('"')
-    return cells

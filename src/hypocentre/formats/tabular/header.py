@@ -12,7 +12,8 @@ _UNITS = {spelling for spellings in UNIT_SPELLINGS.values() for spelling in spel
 _NO_UNIT = ("", "na", "none", "float", "number", "datetime", "time", "date")
 _NORTH_OR_EAST = (*UNIT_SPELLINGS["n"].split(), *UNIT_SPELLINGS["e"].split())
 _NOT_OF_STATIONS = ("origin_time", "date", "event", "given_magnitude", "vp_km_s")
-_TIME_PATTERN = re.compile(r"(y{2,}|d{2}|m{2}|h{2})[ymdhsft]*(z|utc)?")
+_NUMBER = re.compile(r"[-+.]*\d(?!/s)")
+_TIME_PATTERN = re.compile(r"(y{2,}|d{2}|m{2}[dsy]|h{2})[ymdhsft]*(z|utc)?")
 
 
 class Column(NamedTuple):
@@ -62,9 +63,12 @@ class Header:
         self._find_station()
 
     def _follow_programs(self) -> None:
-        if self.labels[:5] == ["Channel", "Distance", "Azimuth", "Phase", "Arrival Time"]:
+        if {"channel", "distance", "arrivaltime", "status"} <= set(map(plain, self.labels)):
             # ComCat's distances are QuakeML's, in degrees, though its comments say km.
             self.roles["distance_deg"] = self.roles["distance_deg"]._replace(unit="deg")
+        if "p_term_s" not in self.roles and "station_term_s" in self.labels:
+            # Without a station_term_p beside it, the s is for seconds.
+            self.roles.pop("s_term_s", None)
         if "detection_probability" in self.labels:
             # EQTransformer knows a station by its code alone, and its uncertainties are not times.
             for role in ("network", "P uncertainty_s", "S uncertainty_s"):
@@ -89,26 +93,23 @@ class Header:
 
     def with_units(self, row: Sequence[str]) -> "Header | None":
         """The header with the units of the row below it; None if that row is not of units."""
-        cells = dict(enumerate(cell.strip() for cell in row[: len(self.labels)]))
-        measured = {role: c for role, c in self.roles.items() if ROLES[role][1]}
-        units = [plain(cells.get(column.position, "")) for column in measured.values()]
-        known = [unit for unit in units if unit in _UNITS or _TIME_PATTERN.fullmatch(unit)]
-        if not known or any(
-            re.match(r"[-+.]*\d(?!/)", cell) for cell in cells.values() if cell != "1"
-        ):
+        cells = [cell.strip("()[] ") for cell in [*row, *[""] * len(self.labels)]]
+        units = {position: plain(cells[position]) for position in self.measured()}
+        named = any(unit in _UNITS or _TIME_PATTERN.fullmatch(unit) for unit in units.values())
+        has_numbers = any(_NUMBER.match(cells[position]) for position in units)
+        if has_numbers or not (named or (any(cells) and not any(map(plain, cells)))):
             return None
-        if "1" in units:
-            return None
-        labels, odd = list(self.labels), {}
-        for role, column in measured.items():
-            cell = cells.get(column.position, "").strip("()[] ")
-            spelt = UNIT_SPELLINGS.get(column.unit or "", "").split()
-            if plain(cell) in (*_NO_UNIT, *spelt) or _TIME_PATTERN.fullmatch(plain(cell)):
+        labels = list(self.labels)
+        odd: dict[str, str] = {}
+        for position, unit in units.items():
+            own = {role: each for role, each in self.roles.items() if each.position == position}
+            if any(_says_nothing_new(column, unit) for column in own.values()):
                 continue
-            if meanings(label := f"{column.label} ({cell})"):
-                labels[column.position] = label
-            elif not (column.unit == "deg" and plain(cell) in _NORTH_OR_EAST):
-                odd[role] = cell
+            longer = f"{labels[position]} ({cells[position]})"
+            if any(m.unit and m.role in own for m in meanings(longer)) or _is_nm(longer):
+                labels[position] = longer
+            else:
+                odd |= dict.fromkeys(own, cells[position])
         header = Header(labels)
         header.odd_units = odd
         return header
@@ -153,6 +154,19 @@ class Header:
         if self.has("origin_time") and self.has("depth_km") and "origins" in kinds:
             return sorted(kinds, key=lambda kind: kind == "stations")
         return kinds
+
+
+def _is_nm(label: str) -> bool:
+    return any(meaning.role == "amplitude_nm" for meaning in meanings(label))
+
+
+def _says_nothing_new(column: Column, unit: str) -> bool:
+    """Whether a unit is none, or is the one that a column's label has already."""
+    spellings = UNIT_SPELLINGS.get(column.unit or "", "").split()
+    if column.unit == "deg":
+        spellings += _NORTH_OR_EAST
+    repeated = column.unit is not None and column.label.lower().endswith(f"_{unit}")
+    return repeated or unit in (*_NO_UNIT, *spellings) or bool(_TIME_PATTERN.fullmatch(unit))
 
 
 _NEEDED = {

@@ -19,6 +19,8 @@ _LARGE = ("elevation_m", "burial_m", "station_depth", "water_depth", "distance_k
 _SMALL = ("latitude", "longitude", "weight")
 _PART = r"(\d+(?:\.\d*)?)"
 _ANGLE = re.compile(rf"([+-]?){_PART}(?: {_PART})?(?: {_PART})?")
+# The full-width forms of East Asian keyboards.
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _HIGHEST_KM = 9
 _UNKNOWN_HEIGHTS = (9999, -9999, 99999, -99999, 999999, -999999, -12345, 123456, -32768)
 
@@ -155,7 +157,7 @@ def _decimal_marks(cells: Cells) -> set[str]:
 
 
 def _angle(cell: str, sides: str) -> float | None:
-    cell = re.sub("[−–]", "-", cell.upper().replace(",", "."))
+    cell = re.sub("[−–]", "-", cell.translate(_NARROW).upper().replace(",", "."))
     # Some programs, and accountants, put the minus behind.
     cell = f"-{cell[:-1]}" if cell.endswith("-") else cell
     letters = re.findall(f"[{sides}]", cell)

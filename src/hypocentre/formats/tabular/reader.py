@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from hypocentre.errors import listed, warn
-from hypocentre.formats.readers import fallback_hint
+from hypocentre.formats.readers import Kind, fallback_hint
 from hypocentre.formats.sources.source import NothingHeldError, Source
 from hypocentre.formats.tabular import build, delimited, parquet, records, stations, workbook
 from hypocentre.formats.tabular.cells import Cells
@@ -48,6 +48,13 @@ def holds(source: Source) -> list[str]:
     kinds = [kind for _, header, _ in sheets(source) for kind in header.kinds()[:1]]
     stated = [kind for kind in _EXAMPLES if is_stated(source, kind)]
     return stated or list(dict.fromkeys(kinds)) or [k for k in _EXAMPLES if is_bare(source, k)]
+
+
+def nearest_kind(source: Source) -> Kind:
+    """The kind of table that a header lacks the fewest columns for."""
+    headers = [header for _, header, _ in sheets(source)]
+    kinds: list[Kind] = ["picks", "stations", "model"]
+    return min(kinds, key=lambda kind: min((len(h.missing(kind)) for h in headers), default=0))
 
 
 def is_bare(source: Source, kind: str) -> bool:
@@ -122,6 +129,8 @@ def _why_not(source: Source, kind: str, headers: list[Header]) -> str:
         return f"the file is no table of the {len(stated.labels)} columns that --columns names"
     if header := min(headers, key=lambda header: len(header.missing(kind)), default=None):
         held = f"; it seems to hold {header.kinds()[0].replace('_', ' ')}" if header.kinds() else ""
+        if kind == "stations" and header.has("x_km", "y_km"):
+            held = "; x and y are on a plane, and must be converted to degrees"
         is_data = any(label[:1].isdigit() or label[:1] == "{" for label in header.labels)
         if not is_data and header.n_known() >= min(2, len(header.labels) / 4):
             return (

@@ -61,6 +61,7 @@ ROLES: dict[str, tuple[str, dict[str, float]]] = {
     ),
     "weight": ("weight wt", {}),
     "weight_code": ("weightcode wtcode weightclass", {}),
+    "used": ("used use evaluationstatus", {}),
     "quality": ("quality pickquality qual", {}),
     "score": ("phasescore score probability prob phaseprob peakvalue confidence", {}),
     "s_minus_p": ("sp sminusp tstp sptime spinterval spdifference spdiff splag", _SECONDS),

@@ -137,6 +137,7 @@ def _without_headings(cells: Cells) -> Cells:
     return cells.only(~unplaced)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _depths(cells: Cells, columns: dict[str, Any]) -> dict[str, Floats]:
     """What a column for depth adds to the elevation."""
     has, ground_m = cells.header.has, columns.get("elevation_m")

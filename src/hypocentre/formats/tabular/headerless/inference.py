@@ -13,6 +13,7 @@ _DATE = r"\d{4}[-/]\d\d?[-/]\d\d?"
 _CLOCK = r"\d\d?:\d\d:\d\d([.,]\d*)?(Z|[+-]\d\d:?\d\d)?"
 # Seconds since 1970, from 2001 to 2065. Without decimals they might be ids.
 _EPOCH = r"[12]\d{9}\.\d+"
+_DEGREES = r"[-+]?(\d{1,3}[.,]\d+|\d[.,]\d+[eE](-\d+|\+?0*[0-2]))"
 _NETWORK, _CHANNEL = r"[A-Z]\w?|\d[A-Z]", r"[BCDEFGHLMS][HLNPG][ZNE123?*]?"
 # The speeds of P in anything from soil to the lower mantle, and Vp/Vs from rock to wet sediment.
 _VP_KM_S, _VP_VS = (0.2, 14), (1.3, 6)
@@ -34,13 +35,13 @@ def _mostly(column: Column, test: str | Callable[[str], object]) -> bool:
 
 def _values(column: Column) -> list[float]:
     """The numbers of a column; none if it is not of numbers."""
-    cells = [cell.replace(",", ".") for cell in column]
+    cells = [re.sub(r"(?<=\d)[\s'](?=\d{3})", "", cell).replace(",", ".") for cell in column]
     return [float(c) for c in cells if re.match(NUMBER, c)] if _mostly(cells, NUMBER) else []
 
 
 def _stations(columns: Sequence[Column]) -> dict[int, str] | None:
     values = [_values(column) for column in columns]
-    decimal = [_mostly(column, r"[-+]?\d{1,3}[.,]\d+") for column in columns]
+    decimal = [_mostly(column, _DEGREES) for column in columns]
     first = next((i for i in range(len(columns) - 1) if decimal[i] and decimal[i + 1]), None)
     if first is None or any(_mostly(column, "[NSEWnsew]") for column in columns):
         return None

@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.sources.read_options import ReadOptions
-from hypocentre.formats.tabular.delimited import SPACES, is_comment, spaced_cells
+from hypocentre.formats.tabular.delimited import SPACES, is_comment
 from hypocentre.formats.tabular.header import Header
 from hypocentre.formats.tabular.headerless.inference import inferred
 from hypocentre.formats.tabular.roles import meanings
+from hypocentre.formats.tabular.spaced import spaced_cells
 
 SAMPLE_ROWS = 200
 _LONGEST_ROW = 2000
 _NUMERIC = re.compile(r"[-+−]?\.?\d")
+_OTHER_ORDER = re.compile(r"(?i)\blon.*\blat|\b(x|easting|utm)\b|thick")
 
 Rows = Sequence[tuple[int, Sequence[str]]]
 
@@ -81,18 +83,29 @@ def named(rows: Rows, comment: Sequence[str], kind: str, stated: Header | None) 
             return None
         line = headings[-1][0] if headings else 0
         notes = [f"line {line} and any above it are passed over as headings"] * (len(headings) > 1)
+        if headings and _contradicts(stated, Header(headings[-1][1])):
+            notes.append("--columns overrules the file's own header, which has another order")
         return Naming(
             Header(stated.labels + [""] * (width - len(stated.labels)), False), line, notes
         )
     # Names that we do not know, above the columns, may say anything of them.
-    if not rows or headings or len(comment) == width:
+    above = [[cell for cell in row if cell] for row in (comment, *(row for _, row in headings))]
+    rows = rows[len(headings) :]
+    width = max((len(row) for _, row in rows), default=0)
+    is_header = any(len(row) >= min(width, 3) for row in above[1:]) or len(above[0]) == width
+    if not rows or is_header or any(_OTHER_ORDER.search(" ".join(row)) for row in above):
         return None
     columns = list(zip_longest(*(row for _, row in rows), fillvalue=""))
     if not (labels := inferred(columns, kind)):
         return None
     shown = ",".join(label or "-" for label in labels)
     note = f"there is no header, so the columns are taken for {shown}; if not, give --columns"
-    return Naming(Header(labels, given=False), 0, [note])
+    return Naming(Header(labels, given=False), rows[0][0] - 1, [note])
+
+
+def _contradicts(stated: Header, own: Header) -> bool:
+    shared = stated.roles.keys() & own.roles.keys()
+    return any(stated.roles[role].position != own.roles[role].position for role in shared)
 
 
 def _delimiter(texts: list[str]) -> str:

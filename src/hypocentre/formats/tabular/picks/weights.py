@@ -3,16 +3,19 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from hypocentre.errors import listed, warn
 from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S
 from hypocentre.formats.sources.source import Source
-from hypocentre.formats.tabular.cells import Cells
+from hypocentre.formats.tabular.cells import TEXT, Cells, mask
 from hypocentre.formats.tabular.numbers import numbers
 from hypocentre.geodesy import Floats
 
 # HYPO71's codes: 0 to 3 weigh 1, 3/4, 1/2 and 1/4; 4 is unused, and 9 marks a bad clock.
 _UNUSED_CODE, _BAD_CLOCK_CODE = 4, 9
+_NOT_USED = pa.array(["false", "f", "no", "n", "0", "0.0", "rejected"], TEXT)
 _NEGATIVE_PLACEHOLDERS = (-1, -9, -99, -999, -9999, -99999, -12345)
 # No pick is so bad. Programs write such errors for one that is listed but not to be used.
 _UNUSED_ERROR_S = 1e4
@@ -43,6 +46,8 @@ def quality(cells: Cells, phase: str = "") -> dict[str, Any]:
         _fill_errors(columns, score_errors_s(scores, cells.source))
     if coded:
         _apply_codes(cells, coded, columns)
+    if cells.header.has("used"):
+        _switch_off(columns, mask(pc.is_in(pc.ascii_lower(cells.raw("used")), _NOT_USED)))
     return columns
 
 

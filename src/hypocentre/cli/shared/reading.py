@@ -1,0 +1,48 @@
+"""The options that say how to read files."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING, cast
+
+import click
+
+from hypocentre.cli.shared.parameters import Option, Options, choice, flag, number, text
+
+if TYPE_CHECKING:
+    from hypocentre.formats.sources.read_options import ReadKeywords
+
+
+class Reading(Options, heading="Reading files"):
+    """Named as the keywords of `read_*`."""
+
+    input_format = text("--input-format", "NAME", "The format, if it is not recognised.")
+    skip_bad_rows = flag("--skip-bad-rows", "Leave out unreadable rows, and warn.")
+    encoding = text("--encoding", "NAME", "Code page of files that are not Unicode.")
+    date_order = choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 03/04/2020.")
+    date = Option[date | None](
+        "--date",
+        type=click.DateTime(["%Y-%m-%d"]),
+        callback=lambda _, __, moment: moment and moment.date(),
+        metavar="YYYY-MM-DD",
+        help="The day of times that have no date.",
+    )
+    whole_minutes = flag("--whole-minutes", "Accept times that all lack seconds.")
+    elevation_unit = choice("--elevation-unit", ["m", "km"], "Unit of a table's elevations.")
+    sampling_rate_hz = number(
+        "--sampling-rate", "HZ", "For picks given as sample numbers.  [default: 100]"
+    )
+    columns = Option[tuple[str, ...]](
+        "--columns",
+        multiple=True,
+        metavar="A,B,C",
+        help="The columns of a table without a header, - to skip one; repeat for another table.",
+    )
+    weights = choice("--weights", ["codes", "factors"], "A table's weights: in codes, 0 is best.")
+    score_error_s = number("--score-error", "S", "Make pickers' scores errors: S / sqrt(score).")
+
+
+def reading_options(*, main_input: bool = False) -> ReadKeywords:
+    """The keywords of `read_*`. --input-format is for the main input alone."""
+    options = cast("ReadKeywords", Reading.current().keywords(Reading))
+    return options if main_input else options | {"input_format": None}

@@ -1,0 +1,70 @@
+"""The input tables and their checks: every table passes through here before it is used.
+
+A table read from a file has its line numbers as an index named `line` and the file's name in
+`attrs["source"]`, so that a message can point at the row.
+"""
+
+from hypocentre.tables.columns import (
+    FINER_TIMES,
+    TIME_DTYPE,
+    RowError,
+    check_choice,
+    check_number,
+    check_text,
+    check_time,
+    line_of,
+    microseconds,
+    refuse,
+    source_of,
+    utc_times,
+    with_columns,
+)
+from hypocentre.tables.picks import (
+    DEFAULT_EVENT,
+    LONGEST_EVENT_S,
+    NEUTRAL,
+    ONSETS,
+    POLARITIES,
+    TEXTS,
+    UNASSOCIATED,
+    as_picks,
+    associated,
+    event_ids,
+    report_unassociated,
+    stated_distance_km,
+)
+from hypocentre.tables.places import as_origins, as_station_terms, as_stations
+
+DEFAULT_VP_VS = 1.73
+
+__all__ = [
+    "DEFAULT_EVENT",
+    "DEFAULT_VP_VS",
+    "FINER_TIMES",
+    "LONGEST_EVENT_S",
+    "NEUTRAL",
+    "ONSETS",
+    "POLARITIES",
+    "TEXTS",
+    "TIME_DTYPE",
+    "UNASSOCIATED",
+    "RowError",
+    "as_origins",
+    "as_picks",
+    "as_station_terms",
+    "as_stations",
+    "associated",
+    "check_choice",
+    "check_number",
+    "check_text",
+    "check_time",
+    "event_ids",
+    "line_of",
+    "microseconds",
+    "refuse",
+    "report_unassociated",
+    "source_of",
+    "stated_distance_km",
+    "utc_times",
+    "with_columns",
+]
