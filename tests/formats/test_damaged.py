@@ -115,6 +115,8 @@ def test_every_reader_has_a_sample():
 
 @pytest.mark.parametrize(("name", "sound"), MADE_UP, ids=[name for name, _ in MADE_UP])
 def test_made_up_files(path, name, sound):
+    if name == "netcdf":
+        pytest.importorskip("netCDF4")
     check_damage(path, name, sound)
 
 
