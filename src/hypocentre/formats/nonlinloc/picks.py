@@ -32,7 +32,7 @@ from hypocentre.formats.sources.source import Source
 
 _READING = r"\s*(?:\S+\s+){6}\d{8}\s+\d{1,4}\s+\S+\s+[A-Z]{3,4}\b"
 _START = re.compile(rf'NLLOC +"|{_READING}')
-_HEADING = r"\s*(?:PHASE ID|Station_name)\s"
+_HEADING = r"[ \t]*(?:PHASE ID|Station_name)\s"
 _SPECIAL = rf"\s*(?:$|[#!]|(?:PUBLIC_ID|NLLOC|END_NLLOC|END_PHASE)\b)|{_HEADING}"
 _LAYOUT = "STATION INSTRUMENT COMPONENT ONSET PHASE MOTION YYYYMMDD HHMM SECONDS GAU ERROR"
 # LOCQUAL2ERR marks a reading as unused with an error such as 99999.9.
