@@ -78,10 +78,10 @@ def profile_arrival(
     if wanted == P or wanted == PMP or wanted == branch:  # noqa: SIM109
         straight = fastest * (2 * floor_km - upper_km - lower_km) / distance_km
         ray = (upper_km, lower_km, floor_km, fastest, distance_km)
-        time_s, along_s_km = _shoot(slabs, ray, straight, -1.0, 0.0)
+        time_s, along_s_km = _shoot(slabs, ray, straight, -1.0, 0.0, False)
     for row in range(wave, len(model.slabs) * (wanted != PMP), 2):
         ends_km = (upper_km, lower_km) if row < 2 else (-lower_km, -upper_km)
-        diving = _dive(model.slabs[row], ends_km, fastest, distance_km, wanted)
+        diving = _dive(model.slabs[row], ends_km, fastest, distance_km, wanted, time_s)
         if diving[0] < time_s:
             time_s, along_s_km, branch = diving
             leaves = -1.0 if row < 2 else 1.0
@@ -92,12 +92,18 @@ def profile_arrival(
 
 @kernel
 def _dive(
-    slabs: Rows[Slab], ends_km: tuple[float, float], fastest: float, distance_km: float, wanted: int
+    slabs: Rows[Slab],
+    ends_km: tuple[float, float],
+    fastest: float,
+    distance_km: float,
+    wanted: int,
+    to_beat_s: float,
 ) -> tuple[float, float, int]:
     """Time, dT/dΔ and branch of the earliest ray that turns or runs level below both ends."""
     upper_km, lower_km = ends_km
-    best = (math.inf, 0.0, 0)
-    # The thickness that the legs cross, and its integral of speed.
+    best = (to_beat_s, 0.0, 0)
+    # The thickness that the legs cross, and its integral of speed. Legs at their mean speed are
+    # the shortest and the quickest that they can be (Jensen), which rules out most layers.
     crossed_km, summed = 0.0, 0.0
     for index in range(len(slabs)):
         slab = slabs[index]
@@ -109,16 +115,23 @@ def _dive(
             continue
         top_km_s, bottom_km_s = speed_at(slab, floor_km), speed_at(slab, slab.bottom_km)
         fastest, apex = max(fastest, top_km_s), max(top_km_s, bottom_km_s)
-        # Legs at their mean speed are the shortest that they can be (Jensen's inequality).
-        in_reach = summed**2 <= distance_km**2 * (apex**2 - (summed / crossed_km) ** 2)
-        is_new = slab.gradient > 0 or slab.top_km > lower_km
-        if in_reach and is_new and apex > fastest - _LEVEL_KM_S:  # noqa: SIM102
-            if wanted == P or wanted == slab.branch:
+        mean_km_s, gradient = summed / crossed_km, max(slab.gradient, 0.0)
+        if (
+            (gradient > 0 or slab.top_km > lower_km)
+            and apex > fastest - _LEVEL_KM_S
+            and (wanted == P or wanted == slab.branch)  # noqa: SIM109
+            and (distance_km / apex) ** 2 + (crossed_km / mean_km_s) ** 2 < best[0] ** 2
+        ):
+            deepest = math.sqrt(max(apex**2 - fastest**2, _LEVEL_KM_S**2))
+            room_km = distance_km - summed / _steepness(deepest, fastest, mean_km_s)
+            below = slabs[min(index + 1, len(slabs) - 1)]
+            goes_on = below.top_km_s > apex - _LEVEL_KM_S and (wanted == P or wanted == below.branch)  # noqa: SIM109
+            if room_km >= 0:
                 ray = (upper_km, lower_km, floor_km, fastest, distance_km)
-                deepest = math.sqrt(max(apex**2 - fastest**2, _LEVEL_KM_S**2))
-                time_s, along_s_km = _shoot(slabs, ray, deepest, max(slab.gradient, 0.0), top_km_s)
-                if time_s < best[0] + 1e-9:
-                    best = (time_s, along_s_km, slab.branch)
+                start = max(min(deepest, room_km * gradient / 2), _LEVEL_KM_S)
+                found = _shoot(slabs, ray, start, gradient, top_km_s, goes_on and start == deepest)
+                if found[0] < best[0]:
+                    best = (found[0], found[1], slab.branch)
         fastest = max(fastest, apex)
         crossed_km += 2 * (slab.bottom_km - floor_km)
         summed += (slab.bottom_km - floor_km) * (top_km_s + bottom_km_s)
@@ -132,12 +145,14 @@ def _shoot(
     steepest: float,
     gradient: float,
     floor_km_s: float,
+    goes_on: bool,
 ) -> tuple[float, float]:
     """Time and dT/dΔ of a path whose legs meet at a floor, by Newton's method from `steepest`.
 
     With a positive `gradient` it turns below the floor, where the speed starts at `floor_km_s`;
     with zero it is a head wave; with a negative one it is direct or reflected, and the offset is
-    concave in 1 / a. The time is infinite if every such path overshoots.
+    concave in 1 / a. The time is infinite if every such path overshoots, or if all fall short
+    and the layer below, to which the model `goes_on` no slower, will do better.
     """
     upper_km, lower_km, floor_km, fastest, distance_km = ray
     a, settled, last = steepest, False, gradient == 0
@@ -153,9 +168,11 @@ def _shoot(
                 if bottom_km > top_km:
                     above, below = speed_at(slab, top_km), speed_at(slab, bottom_km)
                     a_above, a_below = _steepness(a, fastest, above), _steepness(a, fastest, below)
-                    across_km = (bottom_km - top_km) * (above + below) / (a_above + a_below)
+                    product = a_above * a_below
+                    per = (bottom_km - top_km) * (above + below) / ((a_above + a_below) * product)
+                    across_km = per * product
                     offset_km += count * across_km
-                    offset_per_a -= count * across_km * a / (a_above * a_below)
+                    offset_per_a -= count * per * a
                     if last:
                         squared = (across_km**2 + (bottom_km - top_km) ** 2) / (above * below)
                         time_s += count * _arc_s(math.sqrt(squared), slab.gradient)
@@ -171,9 +188,11 @@ def _shoot(
         a += short_km / offset_per_a
         if gradient < 0:
             a = max(before**2 / (2 * before - a), _LEVEL_KM_S)
+        elif (short_km < 0 and before == _LEVEL_KM_S) or (short_km >= 0 and goes_on and not iteration):
+            return math.inf, 0.0
         elif short_km >= 0 and before == steepest:
             a, last = before, True
-        elif not offset_per_a > 0 or (before == _LEVEL_KM_S and short_km < 0):
+        elif not offset_per_a > 0:
             a, last = _LEVEL_KM_S, True
         else:
             a = min(max(a, _LEVEL_KM_S), steepest)
