@@ -96,7 +96,7 @@ def outside_km(model: Packed, x_km: float, y_km: float, z_km: float, depth_km: f
     """
     if len(model.grids) == 0 or model.grids[0].address == 0:
         return -math.inf
-    beside_km = beyond_edge_km(model.grids[0], (x_km, y_km, z_km), depth_km)
+    beside_km = beyond_edge_km(model.grids, (x_km, y_km, z_km), depth_km)
     return max(beside_km, model.top_km - depth_km, depth_km - model.bottom_km)
 
 

@@ -23,7 +23,14 @@ from hypocentre.traveltime.arrival import (
     is_bundled,
     is_flat,
 )
-from hypocentre.traveltime.gridded.lookup import grid_arrival
+from hypocentre.traveltime.gridded.lookup import (
+    Table,
+    grid_arrival,
+    has_table,
+    new_probes,
+    probe_in,
+    read_tables,
+)
 from hypocentre.traveltime.layered.gradients import profile_arrival
 from hypocentre.traveltime.layered.rays import LANES, new_bundle, ray_in, trace_rays
 from hypocentre.traveltime.spherical.lookup import PATHS, new_paths, path_in
@@ -37,9 +44,10 @@ def predict(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -
     """Set distance, direction, travel time and residual of every `stride`-th reading."""
     here = surface_km(focus)
     east, north = east_north((focus.x, focus.y, focus.z))
-    rays, distant = new_bundle(), model.flat_km < 0
+    rays, distant, others = new_bundle(), model.flat_km < 0, False
     for first in range(0, 0 if distant else len(readings), LANES * stride):
         count = 0
+        # Other kinds of ray wait, since a call here would cost every ray its registers.
         for index in range(first, min(first + LANES * stride, len(readings)), stride):
             reading = readings[index]
             chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
@@ -49,17 +57,13 @@ def predict(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -
                 continue
             reading.distance_km = distance_km
             reading.east, reading.north = bearing(chord, east, north)
-            datum_km = reading.elevation_km * model.hung
-            depth_km, sensor_km = focus.depth_km + datum_km, datum_km - reading.elevation_km
             if is_bundled(model, reading.phase):
                 ray, count = ray_in(rays, count), count + 1
                 ray.row, ray.phase, ray.distance_km = index, reading.phase, distance_km
-                ray.depth_km, ray.sensor_km, ray.aim = depth_km, sensor_km, reading.aim
-            elif len(model.grids):
-                _from_grid(model, reading, focus, here, east, north)
+                ray.depth_km, ray.sensor_km = _ends_km(model, reading, focus)
+                ray.aim = reading.aim
             else:
-                place = (distance_km, depth_km, sensor_km)
-                _equate(reading, focus, profile_arrival(model.profile, reading.phase, *place))
+                others = True
         if count:
             trace_rays(model.flat, rays, count)
         for lane in range(count):
@@ -67,8 +71,24 @@ def predict(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -
             reading = readings[ray.row]
             reading.aim = ray.aim
             _equate(reading, focus, arrival_of(ray))
+    if others and len(model.grids):
+        _predict_in_3d(model.grids, readings, focus, stride, (here, east, north))
+    elif others:
+        for index in range(0, len(readings), stride):
+            reading = readings[index]
+            if not (math.isnan(reading.distance_km) or is_bundled(model, reading.phase)):
+                depth_km, sensor_km = _ends_km(model, reading, focus)
+                ray_is = (reading.phase, reading.distance_km, depth_km, sensor_km)
+                _equate(reading, focus, profile_arrival(model.profile, *ray_is))
     if distant:
         _predict_distant(model, readings, focus, stride)
+
+
+@inlined
+def _ends_km(model: Packed, reading: Reading, focus: Focus) -> tuple[float, float]:
+    """The depths of the focus and the sensor in a 1-D model."""
+    datum_km = reading.elevation_km * model.hung
+    return focus.depth_km + datum_km, datum_km - reading.elevation_km
 
 
 @inlined
@@ -80,18 +100,39 @@ def _equate(reading: Reading, focus: Focus, arrival: Arrival) -> None:
     reading.by_time, reading.by_depth = 1.0, reading.down_s_km
 
 
-@inlined
-def _from_grid(
-    model: Packed, reading: Reading, focus: Focus, here: Vector, east: Vector, north: Vector
+@kernel
+def _predict_in_3d(
+    grids: Rows[Table],
+    readings: Rows[Reading],
+    focus: Focus,
+    stride: int,
+    epicentre: tuple[Vector, Vector, Vector],
 ) -> None:
-    """Every named branch is timed as the first arrival. The ray need not head for the station."""
-    wave = int(reading.phase >= S)
-    row = 1 + 2 * reading.site + wave if reading.phase < LG else 0
-    place = (reading.distance_km, focus.depth_km, -reading.elevation_km)
-    time_s, by_east, by_north, by_depth = grid_arrival(model.grids, row, here, east, north, *place)
-    along_s_km = math.sqrt(by_east**2 + by_north**2)
-    _equate(reading, focus, (time_s, along_s_km, by_depth, S if wave else P))
-    reading.by_east, reading.by_north = by_east, by_north
+    """For the readings that have a distance. Every named branch is timed as the first arrival."""
+    here, east, north = epicentre
+    probes = new_probes()
+    for first in range(0, len(readings), LANES * stride):
+        count = 0
+        for index in range(first, min(first + LANES * stride, len(readings)), stride):
+            reading = readings[index]
+            table = 1 + 2 * reading.site + (reading.phase >= S)
+            if reading.phase < LG and has_table(grids, table) and reading.distance_km >= 0:
+                probe, count = probe_in(probes, count), count + 1
+                probe.row, probe.table, probe.distance_km = index, table, reading.distance_km
+                probe.below_km = focus.depth_km + reading.elevation_km
+            else:
+                _equate(reading, focus, (math.nan, 0.0, 0.0, reading.phase))
+        read_tables(grids, probes, count, here, focus.depth_km)
+        for lane in range(count):
+            probe = probe_in(probes, lane)
+            reading = readings[probe.row]
+            time_s, by_east, by_north, by_depth = grid_arrival(
+                grids[probe.table], probe, east, north
+            )
+            along_s_km = math.sqrt(by_east**2 + by_north**2)
+            _equate(reading, focus, (time_s, along_s_km, by_depth, S if reading.phase >= S else P))
+            # The ray need not head for the station.
+            reading.by_east, reading.by_north = by_east, by_north
 
 
 @kernel

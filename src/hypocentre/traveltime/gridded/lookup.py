@@ -10,10 +10,12 @@ import math
 from typing import Annotated, Any
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 from hypocentre.geodesy import MEAN_RADIUS_KM
-from hypocentre.jit import Record, Rows, inlined, kernel
+from hypocentre.jit import Record, Rows, inlined, kernel, on_stack
+from hypocentre.traveltime.layered.rays import LANES
 
 Vector = tuple[float, float, float]
 _Stored = Annotated[Vector, ("f8", (3,))]
@@ -55,50 +57,94 @@ def _in_python(address: int) -> Any:
 _floats_at = _in_python if numba.config.DISABLE_JIT else intrinsic(_as_pointer)
 
 
+class Probe(Record):
+    """One ray of a bundle. Each step is done for all, so that their waits on memory overlap."""
+
+    # Set by the caller.
+    row: int
+    table: int
+    distance_km: float
+    below_km: float  # the focus's depth under the sensor
+    # In the table's plane: the focus, its cell, the fractions of that, and the inverse sides.
+    x_km: float
+    y_km: float
+    corner: int
+    u: float
+    v: float
+    w: float
+    u_per_km: float
+    v_per_km: float
+    w_per_km: float
+    # The value in the table, and its gradient.
+    value: float
+    by_x: float
+    by_y: float
+    by_z: float
+
+
+new_probes, probe_in = on_stack(Probe, LANES)
+
+
 @inlined
-def _cell(axis: Any, first: int, count: int, at_km: float) -> tuple[int, float, float]:
-    """The cell of an axis, the fraction of it, and how fast that changes with position."""
-    low, span = first, count - 1
-    while span > 1:
-        half = span >> 1
-        low += half * (axis[low + half] <= at_km)
-        span -= half
-    per_km = 1.0 / (axis[low + 1] - axis[low])
-    fraction = (at_km - axis[low]) * per_km
-    held = min(max(fraction, 0.0), 1.0)
-    return low - first, held, per_km * (held == fraction)
+def has_table(grids: Rows[Table], table: int) -> bool:
+    return 0 < table < len(grids) and grids[table].address != 0
 
 
 @kernel
-def _interpolated(
-    table: Table, x_km: float, y_km: float, z_km: float
-) -> tuple[float, float, float, float]:
-    """The trilinear value and its gradient."""
-    values, nx, ny, nz = _floats_at(table.address), table.nx, table.ny, table.nz
-    i, u, u_per_km = _cell(values, 0, nx, x_km)
-    j, v, v_per_km = _cell(values, nx, ny, y_km)
-    k, w, w_per_km = _cell(values, nx + ny, nz, z_km)
-    near = nx + ny + nz + (i * ny + j) * nz + k
-    far = near + ny * nz
-    a, a_by_v, a_by_w = _face(values, near, nz, v, w)
-    b, b_by_v, b_by_w = _face(values, far, nz, v, w)
-    return (
-        a + u * (b - a),
-        (b - a) * u_per_km,
-        (a_by_v + u * (b_by_v - a_by_v)) * v_per_km,
-        (a_by_w + u * (b_by_w - a_by_w)) * w_per_km,
-    )
+def read_tables(
+    grids: Rows[Table], probes: Probe, count: int, point_km: Vector, depth_km: float
+) -> None:
+    """Interpolate the tables of the first `count` probes, under a point at sea level."""
+    for lane in range(count):
+        probe = probe_in(probes, lane)
+        table = grids[probe.table]
+        probe.x_km, probe.y_km = x_km, y_km = _in_plane(table, point_km)
+        axes, nx, ny, nz = _floats_at(table.address), table.nx, table.ny, table.nz
+        # Three bisections side by side, without a branch.
+        i, j, k, x_span, y_span, z_span = 0, nx, nx + ny, nx - 1, ny - 1, nz - 1
+        while (x_span | y_span | z_span) > 1:
+            i, x_span = _halved(axes, i, x_span, x_km)
+            j, y_span = _halved(axes, j, y_span, y_km)
+            k, z_span = _halved(axes, k, z_span, depth_km)
+        probe.u, probe.u_per_km = _fraction(axes, i, x_km)
+        probe.v, probe.v_per_km = _fraction(axes, j, y_km)
+        probe.w, probe.w_per_km = _fraction(axes, k, depth_km)
+        probe.corner = nz + (i * ny + j - nx) * nz + k
+    for lane in range(count):
+        probe = probe_in(probes, lane)
+        table = grids[probe.table]
+        values, nz, u = _floats_at(table.address), table.nz, probe.u
+        a, a_by_v, a_by_w = _face(values, probe.corner, nz, probe.v, probe.w)
+        b, b_by_v, b_by_w = _face(values, probe.corner + table.ny * nz, nz, probe.v, probe.w)
+        probe.value, probe.by_x = a + u * (b - a), (b - a) * probe.u_per_km
+        probe.by_y = (a_by_v + u * (b_by_v - a_by_v)) * probe.v_per_km
+        probe.by_z = (a_by_w + u * (b_by_w - a_by_w)) * probe.w_per_km
+
+
+@inlined
+def _halved(axes: Any, low: int, span: int, at_km: float) -> tuple[int, int]:
+    half = span >> 1
+    # The sign is spread by a shift: the compiler would turn a comparison into a branch.
+    is_before = np.float64(at_km - axes[low + half]).view(np.int64) >> 63
+    return low + (half & ~int(is_before)), span - half
+
+
+@inlined
+def _fraction(axes: Any, low: int, at_km: float) -> tuple[float, float]:
+    """How far through a cell a point is, held to the cell, and how fast that changes."""
+    per_km = 1.0 / (axes[low + 1] - axes[low])
+    fraction = (at_km - axes[low]) * per_km
+    held = min(max(fraction, 0.0), 1.0)
+    return held, per_km * (held == fraction)
 
 
 @inlined
 def _face(values: Any, corner: int, nz: int, v: float, w: float) -> Vector:
-    rise, next_rise = (
-        values[corner + 1] - values[corner],
-        values[corner + nz + 1] - values[corner + nz],
-    )
-    here = values[corner] + w * rise
-    across = values[corner + nz] + w * next_rise - here
-    return here + v * across, across, rise + v * (next_rise - rise)
+    near, far = values[corner], values[corner + nz]
+    rise, far_rise = values[corner + 1] - near, values[corner + nz + 1] - far
+    here = near + w * rise
+    across = far + w * far_rise - here
+    return here + v * across, across, rise + v * (far_rise - rise)
 
 
 @inlined
@@ -117,39 +163,28 @@ def _in_plane(table: Table, point_km: Vector) -> tuple[float, float]:
 
 @inlined
 def grid_arrival(
-    grids: Rows[Table],
-    row: int,
-    point_km: Vector,
-    east: Vector,
-    north: Vector,
-    distance_km: float,
-    depth_km: float,
-    sensor_km: float,
+    table: Table, probe: Probe, east: Vector, north: Vector
 ) -> tuple[float, float, float, float]:
-    """The time from under a point at sea level, and its change eastward, northward and down."""
-    if not 0 < row < len(grids) or grids[row].address == 0:
-        return math.nan, 0.0, 0.0, 0.0
-    table = grids[row]
-    x_km, y_km = _in_plane(table, point_km)
-    slowness_s_km, by_x, by_y, by_z = _interpolated(table, x_km, y_km, depth_km)
-    below_km = depth_km - sensor_km
-    length_km = math.sqrt(distance_km**2 + below_km**2 + 1e-24)
-    per_km, length_km = table.scale * slowness_s_km / length_km, table.scale * length_km
-    by_x, by_y = per_km * x_km + length_km * by_x, per_km * y_km + length_km * by_y
+    """The time of a probe that has been read, and its change eastward, northward and down."""
+    length_km = math.sqrt(probe.distance_km**2 + probe.below_km**2 + 1e-24)
+    per_km, length_km = table.scale * probe.value / length_km, table.scale * length_km
+    by_x = per_km * probe.x_km + length_km * probe.by_x
+    by_y = per_km * probe.y_km + length_km * probe.by_y
     return (
-        slowness_s_km * length_km,
+        probe.value * length_km,
         by_x * _along(table.x_axis, east) + by_y * _along(table.y_axis, east),
         by_x * _along(table.x_axis, north) + by_y * _along(table.y_axis, north),
-        per_km * below_km + length_km * by_z,
+        per_km * probe.below_km + length_km * probe.by_z,
     )
 
 
-@inlined
-def beyond_edge_km(table: Table, point_km: Vector, depth_km: float) -> float:
+@kernel
+def beyond_edge_km(grids: Rows[Table], point_km: Vector, depth_km: float) -> float:
     """How far a point is outside the model's sides or inside a hole; negative if it is neither."""
-    x_km, y_km = _in_plane(table, point_km)
+    probe, table = new_probes(), grids[0]
+    probe.table = 0
+    read_tables(grids, probe, 1, point_km, depth_km)
     axes, last = _floats_at(table.address), table.nx + table.ny - 1
-    beyond_x_km = max(axes[0] - x_km, x_km - axes[table.nx - 1], 0.0)
-    beyond_y_km = max(axes[table.nx] - y_km, y_km - axes[last], 0.0)
-    beyond_km: float = math.sqrt(beyond_x_km**2 + beyond_y_km**2)
-    return _interpolated(table, x_km, y_km, depth_km)[0] + beyond_km
+    beyond_x_km = max(axes[0] - probe.x_km, probe.x_km - axes[table.nx - 1], 0.0)
+    beyond_y_km = max(axes[table.nx] - probe.y_km, probe.y_km - axes[last], 0.0)
+    return probe.value + math.sqrt(beyond_x_km**2 + beyond_y_km**2)

@@ -23,6 +23,8 @@ OUTSIDE = "station outside the 3-D model"
 NOT_FIRST = "a 3-D model has only the first P and S"
 
 _OUTLINE_NODES = 129
+# A change to any of these files makes new tables.
+_BUILT_BY = ("layout", "marching", "nodes", "volume")
 
 
 class _Owner(bytearray):
@@ -130,7 +132,7 @@ def volume_of(grid: Grid, spacing_km: float | None) -> Volume:
         spacing_km = layout.default_spacing_km(layout.axes_at(grid, *middle, sensor_km, down_km))
     ratio = grid.speeds_km_s[0] / grid.speeds_km_s[1]
     vp_vs = float(ratio.flat[0]) if np.ptp(ratio) < 1e-6 else None
-    code = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    code = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _BUILT_BY]
     frame = grid.frame and (grid.frame.projection, grid.frame.origin, grid.frame.azimuths_deg)
     arrays = (grid.x, grid.y, grid.depth_km, grid.speeds_km_s, grid.holes)
     contents = [each.tobytes() for each in arrays if each is not None]

@@ -119,13 +119,15 @@ def _dive(
         if (
             (gradient > 0 or slab.top_km > lower_km)
             and apex > fastest - _LEVEL_KM_S
-            and (wanted == P or wanted == slab.branch)  # noqa: SIM109
+            and (wanted == P or wanted == slab.branch)
             and (distance_km / apex) ** 2 + (crossed_km / mean_km_s) ** 2 < best[0] ** 2
         ):
             deepest = math.sqrt(max(apex**2 - fastest**2, _LEVEL_KM_S**2))
             room_km = distance_km - summed / _steepness(deepest, fastest, mean_km_s)
             below = slabs[min(index + 1, len(slabs) - 1)]
-            goes_on = below.top_km_s > apex - _LEVEL_KM_S and (wanted == P or wanted == below.branch)  # noqa: SIM109
+            goes_on = below.top_km_s > apex - _LEVEL_KM_S and (
+                wanted == P or wanted == below.branch
+            )
             if room_km >= 0:
                 ray = (upper_km, lower_km, floor_km, fastest, distance_km)
                 start = max(min(deepest, room_km * gradient / 2), _LEVEL_KM_S)
@@ -188,7 +190,9 @@ def _shoot(
         a += short_km / offset_per_a
         if gradient < 0:
             a = max(before**2 / (2 * before - a), _LEVEL_KM_S)
-        elif (short_km < 0 and before == _LEVEL_KM_S) or (short_km >= 0 and goes_on and not iteration):
+        elif (short_km < 0 and before == _LEVEL_KM_S) or (
+            short_km >= 0 and goes_on and not iteration
+        ):
             return math.inf, 0.0
         elif short_km >= 0 and before == steepest:
             a, last = before, True

@@ -35,9 +35,13 @@ class Leg(Record):
 
 # A layer's top and bottom, and its P and S slowness.
 Slab = tuple[float, float, float, float]
+# A value with both ends at their layers' tops, and its change with the depth of each.
+Linear = tuple[float, float, float]
 _MICRON_KM = 1e-9
 
 LANES = 48
+# The widest vectors hold so many numbers, and cost no more than two rays traced singly.
+_WIDTH = 8
 
 
 class Ray(Record):
@@ -56,6 +60,7 @@ class Ray(Record):
     along_s_km: float
     down_s_km: float
     branch: int
+    wanted: int  # the branch, as that of P
     # The layers of its ends, and the depths and slownesses that it spans.
     source: int
     sensor: int
@@ -125,9 +130,13 @@ def trace_rays(model: Layers, rays: Ray, count: int) -> None:
     """
     layers = model.layers
     upper, lower = len(layers), 0
+    source, depth_km, given_km = 0, 0.0, math.nan
+    count = _padded(rays, count)
     for lane in range(count):
         ray = ray_in(rays, lane)
-        source, depth_km = _layer_at(layers, ray.depth_km)
+        if ray.depth_km != given_km:
+            given_km = ray.depth_km
+            source, depth_km = _layer_at(layers, given_km)
         sensor, sensor_km = _layer_at(layers, ray.sensor_km)
         ray.source, ray.depth_km = source, depth_km
         ray.sensor, ray.sensor_km = sensor, sensor_km
@@ -137,8 +146,23 @@ def trace_rays(model: Layers, rays: Ray, count: int) -> None:
         upper, lower = min(upper, source, sensor), max(lower, source, sensor)
     _aim_direct(layers, rays, count, upper, lower)
     _shoot_direct(layers, rays, count, upper, lower)
-    for lane in range(count):
-        _choose_branch(model, ray_in(rays, lane))
+    start = 0
+    for end in range(1, count + 1):
+        first, ray = ray_in(rays, start), ray_in(rays, min(end, count - 1))
+        if end == count or ray.source != first.source or ray.sensor != first.sensor:
+            _choose_branches(model, first, end - start)
+            start = end
+
+
+@inlined
+def _padded(rays: Ray, count: int) -> int:
+    """Fill the last vector with copies of the last ray, and return the new count."""
+    last, whole = ray_in(rays, count - 1), (count + _WIDTH - 1) & -_WIDTH
+    for lane in range(count, whole if count % _WIDTH > 1 else 0):
+        ray = ray_in(rays, lane)
+        ray.distance_km, ray.aim, ray.phase = last.distance_km, last.aim, last.phase
+        ray.depth_km, ray.sensor_km = last.depth_km, last.sensor_km
+    return whole if count % _WIDTH > 1 else count
 
 
 @inlined
@@ -239,36 +263,62 @@ def _newton_step(ray: Ray) -> bool:
 
 
 @inlined
-def _choose_branch(model: Layers, ray: Ray) -> None:
-    """Replace the direct wave by a head wave that is earlier, or that the phase names.
+def _choose_branches(model: Layers, rays: Ray, count: int) -> None:
+    """Replace each direct wave by a head wave that is earlier, or that the phase names.
 
-    Pg is the direct wave, or a head wave in the upper crust if that is earlier. Pb and Pn are
-    head waves in the lower crust and mantle, or the direct wave from a source there.
+    All the rays have their ends in the same layers. Pg is the direct wave, or a head wave in the
+    upper crust if that is earlier. Pb and Pn are head waves in the lower crust and mantle, or
+    the direct wave from a source there.
     """
-    layers, phase, distance_km = model.layers, ray.phase, ray.distance_km
-    wave = int(phase >= S)
-    wanted = (SG if phase == LG else phase) - wave * S
-    source, sensor = ray.source, ray.sensor
+    layers, source, sensor = model.layers, rays.source, rays.sensor
     upper, lower = min(source, sensor), max(source, sensor)
-    branch = PG if wanted == PG else layers[lower].branch
-    time_s = ray.time_s if wanted == P or wanted == branch else math.inf  # noqa: SIM109
-    source_in_km = ray.depth_km - layers[source].top_km
-    sensor_in_km = ray.sensor_km - layers[sensor].top_km
+    source_km, sensor_km, direct = (
+        layers[source].top_km,
+        layers[sensor].top_km,
+        layers[lower].branch,
+    )
+    for lane in range(count):
+        ray = ray_in(rays, lane)
+        wanted = ray.wanted = (SG if ray.phase == LG else ray.phase) - (ray.phase >= S) * S
+        ray.branch = PG if wanted == PG else direct
+        ray.time_s = ray.time_s if (wanted == P) | (wanted == ray.branch) else math.inf
 
     # A refractor above both ends is a fast lid, along whose underside the wave runs.
     for refractor in range(0 if upper else lower + 1, len(layers)):
-        if upper <= refractor <= lower or (wanted != P and wanted != layers[refractor].branch):
+        if upper <= refractor <= lower:
             continue
-        down, up = model.legs[wave, source, refractor], model.legs[wave, sensor, refractor]
-        along_s_km = layers[refractor].slowness_s_km[wave]
-        delay_s = down.delay_s + down.delay_s_km * source_in_km
-        delay_s += up.delay_s + up.delay_s_km * sensor_in_km
-        if along_s_km * distance_km + delay_s < time_s:
-            critical_km = down.offset_km + down.offset_km_km * source_in_km
-            critical_km += up.offset_km + up.offset_km_km * sensor_in_km
-            if distance_km >= critical_km:
-                time_s = along_s_km * distance_km + delay_s
-                ray.along_s_km, ray.down_s_km = along_s_km, down.delay_s_km
-                branch = layers[refractor].branch
-    ray.time_s = math.nan if time_s == math.inf else time_s
-    ray.branch = LG if phase == LG else branch + wave * S
+        p_head = _head(model, 0, source, sensor, refractor)
+        s_head, branch = _head(model, 1, source, sensor, refractor), layers[refractor].branch
+        for lane in range(count):
+            ray = ray_in(rays, lane)
+            along_s_km, delay, critical = s_head if ray.phase >= S else p_head
+            source_in_km, sensor_in_km = ray.depth_km - source_km, ray.sensor_km - sensor_km
+            time_s = along_s_km * ray.distance_km + _at(delay, source_in_km, sensor_in_km)
+            wins = (time_s < ray.time_s) & ((ray.wanted == P) | (ray.wanted == branch))
+            wins &= ray.distance_km >= _at(critical, source_in_km, sensor_in_km)
+            ray.time_s = time_s if wins else ray.time_s
+            ray.along_s_km = along_s_km if wins else ray.along_s_km
+            ray.down_s_km = delay[1] if wins else ray.down_s_km
+            ray.branch = branch if wins else ray.branch
+    for lane in range(count):
+        ray = ray_in(rays, lane)
+        ray.time_s = math.nan if ray.time_s == math.inf else ray.time_s
+        ray.branch = LG if ray.phase == LG else ray.branch + (ray.phase >= S) * S
+
+
+@inlined
+def _head(
+    model: Layers, wave: int, source: int, sensor: int, refractor: int
+) -> tuple[float, Linear, Linear]:
+    """A head wave's slowness, delay and critical distance."""
+    down, up = model.legs[wave, source, refractor], model.legs[wave, sensor, refractor]
+    return (
+        model.layers[refractor].slowness_s_km[wave],
+        (down.delay_s + up.delay_s, down.delay_s_km, up.delay_s_km),
+        (down.offset_km + up.offset_km, down.offset_km_km, up.offset_km_km),
+    )
+
+
+@inlined
+def _at(terms: Linear, source_in_km: float, sensor_in_km: float) -> float:
+    return terms[0] + terms[1] * source_in_km + terms[2] * sensor_in_km
