@@ -56,8 +56,9 @@ class QuakeMLWriter(CatalogueWriter):
         head = gathered(event_type, self._given(chunk, origin_ids, is_new))
         texts = gathered(start, where(is_new, head), added, "</event>\n")
         if not kept:
-            whole_text = by_event(texts, np.array([0, len(texts)])).cast(pa.binary())
-            return self._catalogue.opening() + bytes(whole_text[0].as_py())
+            _, offsets, data = texts.buffers()
+            end = np.frombuffer(offsets, np.int32)[len(texts)]
+            return b"".join([self._catalogue.opening(), memoryview(data)[:end]])
         opening, events = self._catalogue.opening(), texts.cast(pa.binary()).to_pylist()
         for at, event in kept.items():
             add_to(event, self._catalogue.parsed(events[at]), names[at].as_py())
