@@ -1,7 +1,6 @@
 """What kernels are written with: the decorators that compile them, and their records."""
 
-from hypocentre.cache import cache_folder
 from hypocentre.jit.compiler import entry, inlined, kernel
 from hypocentre.jit.records import Record, Rows, on_stack
 
-__all__ = ["Record", "Rows", "cache_folder", "entry", "inlined", "kernel", "on_stack"]
+__all__ = ["Record", "Rows", "entry", "inlined", "kernel", "on_stack"]

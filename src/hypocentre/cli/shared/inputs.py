@@ -21,7 +21,6 @@ from hypocentre.cli.shared.options import (
     PickChoice,
     Picks,
     Stations,
-    decorator,
 )
 from hypocentre.cli.shared.parameters import (
     OUTPUT_FILE,
@@ -36,9 +35,6 @@ if TYPE_CHECKING:
     from hypocentre.formats.loading.pick_stream import PickStream
     from hypocentre.selection import Selection
     from hypocentre.traveltime.model import Model
-
-
-input_options = decorator(*Reading.declared())
 
 
 def has_picks() -> bool:

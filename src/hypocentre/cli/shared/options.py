@@ -1,8 +1,5 @@
 """Options that several commands share. Only click is imported, so that `--help` is instant."""
 
-from collections.abc import Callable
-from typing import Any
-
 import click
 
 from hypocentre.cli.shared.parameters import (
@@ -199,14 +196,3 @@ class Cluster(Jobs, heading=RUNNING):
     """Where the work is done; see `cluster`."""
 
     scheduler = text("--scheduler", "ADDRESS", "Send the work to a Dask cluster.")
-
-
-def decorator(*options: Option[object]) -> Callable[[Any], Any]:
-    """Options for a command that does not inherit their group."""
-
-    def decorate(function: Any) -> Any:
-        added = [option.parameter() for option in reversed(options)]
-        function.__click_params__ = [*getattr(function, "__click_params__", []), *added]
-        return function
-
-    return decorate
