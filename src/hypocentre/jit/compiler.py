@@ -23,7 +23,7 @@ from hypocentre.jit.fingerprint import fingerprint
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Add a version once the tests pass with it here.
-TESTED = ("0.61", "0.68")
+TESTED = ("0.61", "0.62", "0.63", "0.64", "0.65", "0.66", "0.67", "0.68")
 
 
 def takes_shortcuts(version: str) -> bool:
