@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest/bin
-# These start many processes or a browser, or repeat other tests at a larger size.
-SLOW := tests/test_install.py tests/cli/test_pipeline.py tests/report/page
+# These start many processes or a browser, or go over the same code many times for statistics.
+SLOW := tests/test_install.py tests/test_manual.py tests/cli/test_pipeline.py tests/report/page \
+	tests/calibration/test_calibrate.py tests/formats/test_properties.py tests/location/test_robust.py
 
 .PHONY: demo test test-lowest lint
 
