@@ -1,4 +1,5 @@
 import pickle
+import re
 import shutil
 from types import SimpleNamespace
 
@@ -160,3 +161,27 @@ def test_a_bad_grid_is_refused_with_its_cause(table, options, words):
 def test_times_by_distance_alone_are_refused():
     with pytest.raises(InputError, match="station_times"):
         travel_times(loaded(nodes()), 5, 10)
+
+
+def test_the_times_command_needs_an_epicentre(run, tmp_path):
+    nodes().to_csv(tmp_path / "m.csv", index=False)
+    STATIONS[:1].drop(columns="depth_km").to_csv(tmp_path / "s.csv", index=False)
+    words = ["times", "-m", tmp_path / "m.csv", "--model-frame", FRAME, "--grid-spacing", 3]
+    assert "--epicentre" in run(*words).stderr
+    epicentre = "{latitude},{longitude}".format_map(FOCUS.iloc[0])
+    words += ["-s", tmp_path / "s.csv", "--epicentre", epicentre, "--depth", 12]
+    assert re.search(r"\n0 +P +P +12\.00 +5\.00 .* 2\.000 ", run(*words).stdout)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1.0])
+def test_sensors_may_be_on_corners_and_a_mine_is_like_a_province(scale):
+    table = nodes(depth_km=lambda t: t["depth_km"].replace(20, 12.5))
+    table[["x_km", "y_km", "depth_km"]] *= scale
+    sensors_km = scale * np.array([[-10, -10, 0], [10, 10, 12.5], [0, 10, 4 + 1e-9], [4, -5, 9]])
+    times = station_times(
+        loaded(table, spacing_km=3 * scale),
+        placed(sensors_km),
+        placed(scale * np.array([[3, 4, 12]])),
+    )
+    expected_s = np.linalg.norm(sensors_km - scale * np.array([3, 4, 12]), axis=1) / 6.5
+    assert times["travel_time_s"][::2].to_numpy() == approx(expected_s, rel=1e-5)

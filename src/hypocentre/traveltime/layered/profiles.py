@@ -68,10 +68,11 @@ def completed(table: pd.DataFrame, vp_vs: float | None) -> tuple[pd.DataFrame, s
     table = as_layers(table)
     layers = table.reindex(columns=["depth_km", *SPEEDS]).astype(float)
     missing = layers["vs_km_s"].isna() | bool(vp_vs)
-    layers.loc[missing, "vs_km_s"] = layers["vp_km_s"] / (vp_vs or DEFAULT_VP_VS)
+    scaled = layers["vp_km_s"] / (vp_vs or DEFAULT_VP_VS)
+    layers["vs_km_s"] = np.where(missing, scaled, layers["vs_km_s"])
     for column, word in (("interpolation", "linear"), ("branch", "P")):
         if column in table and table[column].str.startswith(word).any():
-            layers[column] = table[column]
+            layers[column] = table[column].to_numpy()
     layers.attrs = {name: value for name, value in table.attrs.items() if name != "datum"}
     if is_hung(table):
         layers["datum"] = "stations"
