@@ -15,7 +15,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hypocentre import cache
-from hypocentre.errors import InputError, counted, shows_progress, warn
+from hypocentre.errors import InputError, counted, warn
+from hypocentre.progress import progress
 from hypocentre.traveltime.gridded.marching import BYTES_PER_NODE, MOST_NODES
 
 # Three counts, the three axes and the values, all as 32-bit floats.
@@ -77,17 +78,12 @@ def _map(path: Path) -> Stored:
 def _build(
     folder: Path, recipes: dict[str, Recipe], held: dict[str, Stored], jobs: int | None
 ) -> None:
-    from rich.console import Console
-    from rich.progress import Progress
-
     sizes = [recipe.nodes() for recipe in recipes.values()]
     on_disk, threads = _planned(folder, sizes, jobs)
     # Processes that share the cache each take their own order, and so share the work.
     waiting = random.Random(os.getpid()).sample(list(recipes), len(recipes))
     errors: list[BaseException] = []
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not shows_progress())
     words = f"Building {counted(len(sizes), 'time table')} ({_amount(4 * sum(sizes))}), once"
-    task = bar.add_task(words, total=len(sizes))
 
     def work() -> None:
         try:
@@ -96,13 +92,13 @@ def _build(
                     table = recipes[name].build()
                     table = _saved(table, folder / name) if on_disk else table
                 held[name] = table
-                bar.advance(task)
+                advance(1)
         except BaseException as error:
             errors.append(error)
 
     # Unlike a pool's threads, these do not hold up the exit after Ctrl-C.
     helpers = [threading.Thread(target=work, daemon=True) for _ in range(threads - 1)]
-    with bar:
+    with progress(words, len(sizes)) as advance:
         for helper in helpers:
             helper.start()
         work()
