@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import hypocentre as hc
-from hypocentre.location.result import FLAGS
+from hypocentre.location.flags import FLAGS
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = sorted(path.parent for path in ROOT.glob("examples/*/README.md"))

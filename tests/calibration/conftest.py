@@ -21,7 +21,9 @@ def _region(n_events=200, *, model=LAYERS, radius_km=30.0, delay_s=0.2, seed=1, 
     index = pd.MultiIndex.from_product([names, ["P", "S"]], names=["station", "phase"])
     delays = pd.Series(rng.uniform(-delay_s, delay_s, len(index)), index, name="term_s")
     delays -= delays[:, "P"].mean()
-    picks["time"] += pd.to_timedelta(picks.join(delays, on=index.names)["term_s"], unit="s")
+    picks["time"] += pd.to_timedelta(
+        picks.join(delays, on=index.names)["term_s"], unit="s"
+    ).dt.round("us")
 
     def misses_s(calibration):
         return (calibration.terms.set_index(index.names)["term_s"] - delays).dropna()

@@ -84,3 +84,27 @@ def test_xyz_stations_locate_at_the_origin_of_their_frame(table):
     (origin,) = table("xyz", "locate picks.csv -s s.in --vp 6").to_dict("records")
     assert (origin["latitude"], origin["longitude"]) == pytest.approx((45, 10), abs=0.005)
     assert origin["depth_km"] == pytest.approx(7, abs=0.5)
+
+
+def test_locdelay_is_applied(command, tmp_path):
+    line = f"locate picks.csv -s nlloc.in -m nlloc.in --residuals {tmp_path}/residuals.csv"
+    command("nlloc-locdelay-no-warning", line)
+    assert pd.read_csv(tmp_path / "residuals.csv")["station_term_s"][:3].tolist() == [0.35, 0.6, 0]
+
+
+def test_stations_switched_off_are_not_used(table):
+    origins = table("hypoinverse-datum", "locate a.arc -s w.sta -m a.crh --vp-vs 1.754")
+    assert origins["n_used"].tolist() == [9]
+
+
+def test_code_9_locates_by_s_minus_p(table):
+    (origin,) = table("code9-sp-only", "locate ev.phs --vp 6").to_dict("records")
+    assert (origin["latitude"], origin["longitude"]) == pytest.approx((45.05, 10.2), abs=0.002)
+    assert origin["depth_km"] == pytest.approx(8, abs=0.5)
+
+
+def test_a_velest_interval_is_used(command, tmp_path):
+    line = f"locate a.cnv {SEQUENCE} --fix-epicentre 42.65,13.15 --residuals {tmp_path}/r.csv"
+    command("velest-s-minus-p", line)
+    residuals = pd.read_csv(tmp_path / "r.csv")
+    assert residuals["reason"][residuals["phase"] == "S"].tolist() == ["used as S-P"]

@@ -34,13 +34,15 @@ def test_bad_picks_do_not_move_the_answer():
 
 
 def test_clean_picks_lose_nothing():
-    robust, plain = (off_truth("synthetic_clean", misfit=each) for each in ("robust", "l2"))
+    robust, plain = (
+        off_truth("synthetic_clean", misfit=each, model_error_pct=0) for each in ("robust", "l2")
+    )
     assert (robust[ERRORS].quantile(0.9) <= 1.05 * plain[ERRORS].quantile(0.9)).all()
 
 
 @pytest.mark.parametrize("name", ["synthetic_clean", "synthetic_outliers"])
 def test_error_bars_are_true(name):
-    assert list(off_truth(name)[["in_ellipse", "in_interval"]].mean()) == approx(
+    assert list(off_truth(name, model_error_pct=0)[["in_ellipse", "in_interval"]].mean()) == approx(
         [0.9] * 2, abs=0.03
     )
 

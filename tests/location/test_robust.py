@@ -15,9 +15,9 @@ STATIONS = trials.network()
 
 
 @pytest.mark.parametrize("case", trials.CASES)
-def test_error_bars_hold_the_truth_nine_times_in_ten(case):
+def test_error_bars_hold_the_truth_nine_times_in_ten_in_an_exact_model(case):
     picks, stations, truth = trials.trial(case, 2000, seed=11)
-    off = misses(hc.locate(picks, stations, LAYERS).origins, truth)
+    off = misses(hc.locate(picks, stations, LAYERS, model_error_pct=0).origins, truth)
     slack = 0.03 if case.startswith("second") else 0.05
     assert len(off) == 2000
     assert list(off[["in_ellipse", "in_interval"]].mean()) == approx([0.9, 0.9], abs=slack)
@@ -28,7 +28,7 @@ def test_blunders_are_found_and_cost_no_more_than_leaving_them_out(stated):
     picks, stations, truth = trials.trial("second network, 10% outliers", 1000, seed=12)
     picks = picks if stated else picks.drop(columns="uncertainty_s")
     bad = (picks["shift_s"] != 0).to_numpy()
-    result = hc.locate(picks, stations, LAYERS)
+    result = hc.locate(picks, stations, LAYERS, model_error_pct=0)
     called = (result.residuals["status"] == "outlier").to_numpy()
     assert called[bad].mean() > 0.99
     assert called[~bad].mean() < 0.005

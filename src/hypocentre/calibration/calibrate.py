@@ -20,6 +20,7 @@ from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings
 from hypocentre.matching import stations_in_picks
 from hypocentre.selection import Selection
+from hypocentre.station_faults import sound_stations
 from hypocentre.tables import as_picks, associated
 from hypocentre.traveltime.model import ModelSource
 
@@ -38,6 +39,7 @@ def calibrate(
     fix_depth_km: float | None = None,
     min_depth_km: float | None = None,
     max_depth_km: float | None = None,
+    model_error_pct: float | None = None,
     selection: Selection | None = None,
     jobs: int | None = None,
     progress: Callable[[], object] | None = None,
@@ -54,8 +56,10 @@ def calibrate(
 
     Parameters
     ----------
-    picks, stations, model, fix_depth_km, min_depth_km, max_depth_km, selection, jobs
+    picks, stations, model, fix_depth_km, min_depth_km, max_depth_km, model_error_pct, selection
         As for `locate`; the model is the one to start from.
+    jobs
+        The number of threads.
     fit_velocities
         Also fit the speeds of a layered model. The layers' tops stay.
     min_picks
@@ -73,9 +77,11 @@ def calibrate(
         fix_depth_km=fix_depth_km,
         min_depth_km=min_depth_km,
         max_depth_km=max_depth_km,
+        model_error_pct=model_error_pct,
         selection=selection or Selection(),
     )
-    job = make_job(stations, model, Settings(**options), None)
+    settings = Settings(**options)
+    job = make_job(sound_stations(stations, picks, settings.selection), model, settings, None)
     if fit_velocities and job.model.kind != "layered":
         raise InputError(
             f"velocities can be fitted only in flat layers, and {job.model.name} is not layered; "

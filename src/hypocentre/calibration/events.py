@@ -74,8 +74,11 @@ class Events:
 
     def locate(self, model: Model, terms_s: Floats) -> Located:
         """Locate every event afresh."""
-        batch, job = self._batch, replace(self._job, model=model)
+        batch, job = self._batch, self._job
+        if model is not job.model:
+            batch = replace(batch, packed=model.packed)
         picks = batch.picks.copy()
+        picks["calibrated"] |= np.append(terms_s, 0.0)[self.term] != 0
         picks["time_s"] -= np.append(terms_s, 0.0)[self.term]
         edges = np.unique(np.linspace(0, len(self.ids), 2 * self._workers + 1).astype(int))
         # The solver writes in `sites`, so each thread needs its own.
@@ -91,11 +94,10 @@ class Events:
         picks = self._batch.picks
         timed = (origins["status"] == records.LOCATED)[self.event] & (picks["fate"] == records.USED)
         timed &= (fits["fate"] < records.EXCLUDED) & np.isfinite(fits["residual_s"])
-        azimuth, along_s_km = np.radians(fits["azimuth_deg"]), fits["along_s_km"]
         free_depth = (origins["flag_bits"] & _DEPTH_HELD == 0)[self.event]
         slopes = [
-            -along_s_km * np.sin(azimuth),
-            -along_s_km * np.cos(azimuth),
+            fits["by_east"],
+            fits["by_north"],
             np.ones(len(fits)),
             fits["down_s_km"] * free_depth,
         ]

@@ -15,6 +15,8 @@ class Simulate(options.Stations, options.ModelChoice, options.Output, options.Se
         "--noise", "S[,S]", "One sigma of P, and of S if that is not twice as much; 0.05.", 1, 2
     )
     outliers = number("--outliers", "FRACTION", "Of the picks, to be 1 to 5 s off.", 0.0)
+    model_error_pct = number("--model-error", "PCT", "Make the Earth differ from the model.", 0.0)
+    backazimuth_deg = number("--backazimuths", "DEG", "Give each P one, with this noise.")
     truth = written("--truth", "Write the true origins.")
 
 
@@ -46,6 +48,8 @@ def command(settings: Simulate) -> None:
         noise_s=(noise_s[0], noise_s[1] if len(noise_s) == 2 else 2 * noise_s[0]),
         outlier_fraction=settings.outliers,
         seed=settings.seed,
+        model_error_pct=settings.model_error_pct,
+        backazimuth_noise_deg=settings.backazimuth_deg,
     )
     if settings.truth:
         runtime.emit(simulation.truth, None, settings.truth)

@@ -7,29 +7,35 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats, surface_point_km
+from hypocentre.geodesy import KM_PER_DEG, Floats, surface_point_km
 from hypocentre.jit import Rows
 from hypocentre.location.settings import Settings
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
+    Direction,
     Fit,
     Options,
     Origin,
     Pick,
+    Place,
     Reading,
     Site,
     Trace,
-    Workspace,
 )
 from hypocentre.location.solver.solve import solve_events
-from hypocentre.location.terms import pick_terms_s
+from hypocentre.location.solver.state import Workspace
+from hypocentre.location.terms import VaryingTerms, pick_terms_s
 from hypocentre.matching import match_stations
-from hypocentre.phases import UNKNOWN, phase_code
+from hypocentre.phases import LG, NAMES, UNKNOWN, arriving_wave, is_amplitude, phase_code
 from hypocentre.selection import at_stations
 from hypocentre.tables import UNASSOCIATED, event_ids, microseconds
+from hypocentre.traveltime.arrival import Packed
 from hypocentre.traveltime.model import Model
 
 Integers = NDArray[np.int64]
+
+NOWHERE = np.full((), np.nan, Place.dtype)
+_ARRIVES_AS_S = np.array([arriving_wave(name) == "S" for name in NAMES], np.int64)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,7 @@ class Job:
     settings: Settings
     options: Rows[Options]
     station_terms: pd.DataFrame | None = None
+    varying_terms: VaryingTerms | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,9 @@ class Batch:
     offsets: Integers
     reference_us: Integers
     picks: Rows[Pick]
+    directions: Rows[Direction]  # empty if no pick has one
     sites: Rows[Site]
+    packed: Packed  # the model, made ready for these stations
     # In the order of `table`.
     station_rows: Integers
     phases: Integers
@@ -79,6 +88,9 @@ class Solved:
     states: Rows[Workspace]
     traces: Rows[Trace]
     readings: Rows[Reading]
+    directions: Rows[Direction]
+    # Of the events whose outliers make a second earthquake; NaN elsewhere.
+    seconds: Rows[Place]
 
 
 def make_batch(table: pd.DataFrame, job: Job) -> Batch:
@@ -91,11 +103,21 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
     wishes = job.settings.selection.exclusions(table)
     exclusions = [Exclusion("unassociated: belongs to no event", event_index < 0, True)]
     exclusions += [Exclusion(reason, rows, True) for reason, rows in wishes.items()]
+    amplitudes = np.array([is_amplitude(label) for label in labels.tolist()])[label_index]
+    exclusions.append(Exclusion("an amplitude reading, not an onset", amplitudes, True))
     exclusions += _unmatched(table, station_rows, unmatched)
+    s_wave = _ARRIVES_AS_S[phases]
+    station_weight = _by_wave(job.stations, "{}_weight", 1.0, station_rows, s_wave)
+    exclusions.append(Exclusion("switched off in the station file", station_weight == 0, True))
+    # A direction serves even where its time does not.
+    no_direction = np.logical_or.reduce([e.rows for e in exclusions if e.reason != "weight 0"])
     for position, label in enumerate(labels.tolist()):
-        if phase_code(label) == UNKNOWN:
+        if phase_code(label) == UNKNOWN and not is_amplitude(label):
             reason = f"unknown phase {label!r}" if label else "no phase name"
-            exclusions.append(Exclusion(reason, label_index == position, False))
+            exclusions.append(Exclusion(reason, label_index == position, label == "BAZ"))
+    wanted = ~np.logical_or.reduce([each.rows for each in exclusions])
+    served = job.model.serve(job.stations, np.where(wanted, station_rows, -1), phases)
+    exclusions += [Exclusion(reason, rows, False) for reason, rows in served.reasons.items()]
 
     order: Integers | slice = slice(None)
     if event_index[0] < 0 or (np.diff(event_index) < 0).any():
@@ -106,39 +128,62 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
     reference_us = np.append(time_us, 0)[offsets[:-1]]
     term_s = pick_terms_s(job.station_terms, table, job.stations, station_rows, phases)
 
+    # Terms that are asked for take the place of those that the files give.
+    filed_s = column_or(table, "term_s", 0.0) + _by_wave(
+        job.stations, "{}_term_s", 0.0, station_rows, s_wave
+    ) * (phases <= LG)
+    term_s = np.where(term_s != 0, term_s, filed_s)
+
     picks = Pick.zeros(len(time_us))
     picks["time_s"] = (time_us - np.repeat(reference_us, counts)) / 1e6 - term_s[order]
     picks["sigma_s"] = column_or(table, "uncertainty_s", np.nan)[order]
-    picks["weight"] = column_or(table, "weight", 1.0)[order]
+    picks["weight"] = (column_or(table, "weight", 1.0) * station_weight)[order]
     picks["site"], picks["phase"] = station_rows[order], phases[order]
     excluded = np.logical_or.reduce([each.rows for each in exclusions])
     picks["fate"] = np.where(excluded[order], records.EXCLUDED, records.USED)
-
-    sites = _sites(job.stations)
+    picks["calibrated"] = term_s[order] != 0
+    clockless = column_or(table, "sp_only", 0.0) > 0
     if job.settings.sp_only:
-        differenced = at_stations(table, job.settings.sp_only) & (station_rows >= 0)
-        sites["differenced"][station_rows[differenced]] = True
-    arrays = (order, offsets, reference_us, picks, sites, station_rows, phases, term_s)
-    return Batch(table, events, *arrays, exclusions)
+        clockless |= at_stations(table, job.settings.sp_only)
+    picks["clockless"] = clockless[order]
+
+    directions = (
+        _directions(table, no_direction, phases)[order]
+        if _has_directions(table)
+        else Direction.zeros(0)
+    )
+    arrays = (picks, directions, _sites(job.stations), served.packed, station_rows, phases, term_s)
+    return Batch(table, events, order, offsets, reference_us, *arrays, exclusions)
 
 
-def solve_batch(batch: Batch, job: Job, only: int | None = None) -> Solved:
-    """Run the solver on every event, or on one; it releases the interpreter's lock."""
+def solve_batch(
+    batch: Batch, job: Job, only: int | None = None, starts: Rows[Place] | None = None
+) -> Solved:
+    """Run the solver on every event, or on one; it releases the interpreter's lock.
+
+    `starts` has for each of those events a focus to descend from, or NaN to search.
+    """
     offsets = batch.offsets if only is None else batch.offsets[only : only + 2]
-    picks, count = batch.picks[offsets[0] : offsets[-1]], len(offsets) - 1
+    rows, count = slice(offsets[0], offsets[-1]), len(offsets) - 1
+    picks, directions = batch.picks[rows], batch.directions[rows].copy()
     solved = Solved(
         origins=Origin.zeros(count),
         fits=Fit.zeros(len(picks)),
         states=Workspace.zeros(1),
         traces=Trace.zeros(count * job.settings.trace),
-        readings=Reading.zeros(np.diff(offsets).max(initial=0)),
+        readings=Reading.zeros(np.diff(offsets).max(initial=0) * (3 if len(directions) else 1)),
+        directions=directions,
+        seconds=Place.zeros(count),
     )
+    solved.seconds[:] = NOWHERE
     solve_events(
-        job.model.packed,
+        batch.packed,
         job.options,
         offsets - offsets[0],
         picks,
+        directions,
         batch.sites,
+        Place.zeros(0) if starts is None else starts,
         solved.readings,
         solved.states,
         solved.origins,
@@ -146,6 +191,37 @@ def solve_batch(batch: Batch, job: Job, only: int | None = None) -> Solved:
         solved.traces,
     )
     return solved
+
+
+def _has_directions(table: pd.DataFrame) -> bool:
+    return "backazimuth_deg" in table or "slowness_s_deg" in table
+
+
+def _directions(
+    table: pd.DataFrame, unused: NDArray[np.bool_], phases: Integers
+) -> Rows[Direction]:
+    directions = Direction.zeros(len(table))
+    units = np.array([np.pi / 180, 1 / KM_PER_DEG])
+    for name, columns in (
+        ("observed", ("backazimuth_deg", "slowness_s_deg")),
+        ("sigma", ("backazimuth_error_deg", "slowness_error_s_deg")),
+    ):
+        directions[name] = units * np.column_stack([column_or(table, c, np.nan) for c in columns])
+    directions["sigma"][directions["sigma"] <= 0] = np.nan
+    directions["observed"][unused] = np.nan
+    directions["observed"][phases == UNKNOWN, 1] = np.nan
+    directions["residual"] = np.nan
+    return directions
+
+
+def _by_wave(
+    stations: pd.DataFrame, name: str, default: float, rows: Integers, s_wave: Integers
+) -> Floats:
+    """Each pick's value from a pair of optional station columns, one for P and one for S."""
+    if name.format("p") not in stations and name.format("s") not in stations:
+        return np.full(len(rows), default)
+    both = [np.append(column_or(stations, name.format(wave), default), default) for wave in "ps"]
+    return np.asarray(np.array(both)[s_wave, rows])
 
 
 def sensor_heights_m(stations: pd.DataFrame) -> tuple[Floats, Floats]:

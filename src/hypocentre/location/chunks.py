@@ -13,8 +13,9 @@ import pandas as pd
 
 from hypocentre.errors import InputError
 from hypocentre.formats.catalogues.record import RECORD
-from hypocentre.location.batch import Job, make_batch, solve_batch
+from hypocentre.location.batch import Job, make_batch
 from hypocentre.location.origins import origins_table, trace_table
+from hypocentre.location.passes import solve_fully
 from hypocentre.location.remote import guarded
 from hypocentre.location.residuals import Outcomes, Tally, conditions_table, residuals_table
 from hypocentre.location.result import Locations
@@ -36,7 +37,7 @@ class Chunk:
 def locate_chunk(picks: pd.DataFrame, job: Job, with_residuals: bool = True) -> Chunk:
     """Locate whole events. Without `with_residuals` that table is left empty, to save time."""
     batch = make_batch(picks, job)
-    solved = solve_batch(batch, job)
+    solved = solve_fully(batch, job)
     outcomes = Outcomes(batch, solved, job)
     residuals = pd.DataFrame()
     if with_residuals or job.settings.trace:

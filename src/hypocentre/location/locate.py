@@ -15,8 +15,10 @@ from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_co
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings, pack_options
+from hypocentre.location.terms import VaryingTerms
 from hypocentre.matching import stations_in_picks
 from hypocentre.phases import UNKNOWN, phase_code
+from hypocentre.station_faults import sound_stations
 from hypocentre.tables import (
     UNASSOCIATED,
     as_picks,
@@ -47,7 +49,8 @@ def locate(
     Parameters
     ----------
     picks
-        [event], station, phase, time, [uncertainty_s], [weight].
+        [event], station, phase, time, [uncertainty_s], [weight], [backazimuth_deg],
+        [slowness_s_deg], [sp_only], [amplitude_nm].
     stations
         station, latitude, longitude, [elevation_m], [burial_m], [start], [end]. By default, the
         coordinates that the picks carry.
@@ -63,18 +66,20 @@ def locate(
     fix_depth_km, fix_epicentre
         Hold the depth, or (latitude, longitude), or both.
     min_depth_km, max_depth_km
-        By default, the highest ground among an event's stations, and 700 km.
+        By default, the highest ground among the stations near the focus, and 700 km.
     default_depth_km
-        Where a depth that the picks do not resolve is held; 10 km, or the median depth of curves.
+        Where a depth that the picks do not resolve is held: 10 km, less under a small network, or
+        the median depth of curves.
     start
         (latitude, longitude[, depth_km]) to try as well. None is needed.
     confidence_pct
         The level of the ellipse, the depth interval and the time error; 90.
     prior_weight
         Jordan and Sverdrup's K: how many picks' worth the pick errors are believed. The default
-        is 30 for stated errors that the residuals bear out, else 2; for "l2", 8 or 0.
+        is 30 for stated errors and 1 for others, and yields to the residuals; for "l2", 8 or 0.
     model_error_pct
-        A one-sigma error of predicted times, in percent of the travel time.
+        The one-sigma error of the model's speeds; 2, or 0 for "l2". Residuals can raise it but not
+        lower it. 0 says that the model is exact.
     sp_only
         Stations with bad clocks, to be used through S−P alone.
     selection
@@ -83,13 +88,18 @@ def locate(
         Keep the iterations and the last equations of condition.
     posterior_samples, seed
         Draw so many samples of each event's non-linear posterior.
+    magnitudes
+        A `MagnitudeScale`: the kind of magnitude, its coefficients and station corrections.
     """
     picks = as_picks(picks)
     loose = int((picks["event"] == UNASSOCIATED).sum())
     report_unassociated(loose, len(picks), source_of(picks))
     if stations is None and (stations := stations_in_picks(picks)) is None:
         raise InputError("no stations: give a station table, or coordinates with each pick")
-    job = make_job(stations, model, Settings(**options), station_terms)
+    settings = Settings(**options)
+    job = make_job(
+        sound_stations(stations, picks, settings.selection), model, settings, station_terms
+    )
     if unmatched := job.settings.unmatched(picks):
         warn(f"no pick matches {listed(sorted(unmatched))}")
 
@@ -127,7 +137,14 @@ def make_job(
             lambda row: f"the phase {row['phase']!r} of this station term is not known",
         )
     options = pack_options(settings, loaded)
-    return Job(as_stations(stations), loaded, settings, options, station_terms)
+    return Job(
+        as_stations(stations),
+        loaded,
+        settings,
+        options,
+        station_terms,
+        VaryingTerms.of(station_terms),
+    )
 
 
 def _split(picks: pd.DataFrame, workers: int) -> list[Integers]:

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from hypocentre.errors import counted
 from hypocentre.geodesy import Floats, latitude_longitude
 from hypocentre.jit import Rows
-from hypocentre.location.batch import Batch, Integers, Job, Solved
-from hypocentre.location.result import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
+from hypocentre.location.batch import NOWHERE, Batch, Integers, Job, Solved
+from hypocentre.location.flags import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
     DEPTH,
@@ -18,7 +18,6 @@ from hypocentre.location.solver.records import (
     NORTH,
     TIME,
     Origin,
-    Place,
 )
 from hypocentre.tables import utc_times
 
@@ -30,7 +29,6 @@ COVARIANCES = {
     "cov_nz": (NORTH, DEPTH),
     "cov_zz": (DEPTH, DEPTH),
 }
-_NOWHERE = np.full((), np.nan, Place.dtype)
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -42,12 +40,16 @@ def origins_table(batch: Batch, solved: Solved, job: Job) -> pd.DataFrame:
     def known(values: Floats) -> Floats:
         return np.where(located, values, np.nan)
 
-    focus = np.where(located, origins["focus"], _NOWHERE)
+    focus = np.where(located, origins["focus"], NOWHERE)
+    focus["time_s"][origins["flag_bits"] & records.TIME_UNKNOWN > 0] = np.nan
     ambiguous = located & (origins["flag_bits"] & records.AMBIGUOUS > 0)
-    alternative = np.where(ambiguous, origins["alternative"], _NOWHERE)
+    alternative = np.where(ambiguous, origins["alternative"], NOWHERE)
     covariance = {
         name: known(origins["covariance"][:, i, j]) for name, (i, j) in COVARIANCES.items()
     }
+    time_variance_s2 = np.where(
+        np.isnan(focus["time_s"]), np.nan, origins["covariance"][:, TIME, TIME]
+    )
     confidence_pct = job.settings.confidence_pct
     columns = {
         "event": batch.events,
@@ -58,23 +60,29 @@ def origins_table(batch: Batch, solved: Solved, job: Job) -> pd.DataFrame:
         **{name: origins[name] * located for name in ("n_used", "n_stations")},
         **{name: known(origins[name]) for name in ("gap_deg", "secondary_gap_deg", "nearest_km")},
         "confidence_pct": known(np.array(confidence_pct)),
-        **_ellipse(covariance, known(origins["freedom"]), confidence_pct),
+        **ellipse_columns(covariance, known(origins["freedom"]), confidence_pct),
         **{name: known(origins[name] + 0.0) for name in ("depth_min_km", "depth_max_km")},
-        "time_error_s": origins["student"] * np.sqrt(known(origins["covariance"][:, TIME, TIME])),
+        "time_error_s": origins["student"] * np.sqrt(time_variance_s2),
         **covariance,
         "quality": labelled([*"ABCD", ""], np.where(located, _quality(origins), 4)),
         "model": labelled([job.model.name], np.zeros(len(origins), int)),
-        "flags": _flag_lists(origins["flag_bits"] * located),
+        "flags": flag_lists(origins["flag_bits"] * located),
         "reason": _reasons(origins, np.diff(batch.offsets)),
         "n_outliers": origins["n_outliers"] * located,
-        "error_scale": known(origins["scale"]),
+        "error_scale": np.sqrt(known(origins["pick_level"])),
         "prior_weight": known(origins["prior_weight"]),
         "degrees_of_freedom": known(origins["freedom"]),
         "model_error_s": known(origins["model_error_s"]),
         "network_du": known(origins["network_du"]),
         "gt5_geometry": located & _meets_gt5(origins),
         **{f"alternative_{k}": v for k, v in _position(alternative).items()},
+        **_from_picks_alone(origins, located, confidence_pct),
+        "model_share": known(origins["model_share"]),
+        **{f"second_{k}": v for k, v in focus_columns(solved.seconds, batch.reference_us).items()},
     }
+    if batch.packed.hung:
+        columns["datum_m"] = known(1000 * origins["datum_km"])
+        columns["model_depth_km"] = focus["depth_km"] + origins["datum_km"]
     return pd.DataFrame(columns, copy=False)
 
 
@@ -110,7 +118,9 @@ def _position(focus: NDArray[Any]) -> dict[str, Floats]:
     return {"latitude": latitude, "longitude": longitude, "depth_km": focus["depth_km"] + 0.0}
 
 
-def _ellipse(cov: dict[str, Floats], freedom: Floats, confidence_pct: float) -> dict[str, Floats]:
+def ellipse_columns(
+    cov: dict[str, Floats], freedom: Floats, confidence_pct: float
+) -> dict[str, Floats]:
     """Semi-axes sqrt(2 F λ), where 2 F(p; 2, ν) = ν ((1 − p)^(−2/ν) − 1)."""
     factor = freedom * np.expm1(-2 / freedom * np.log1p(-confidence_pct / 100))
     middle, half = (cov["cov_nn"] + cov["cov_ee"]) / 2, (cov["cov_nn"] - cov["cov_ee"]) / 2
@@ -119,6 +129,27 @@ def _ellipse(cov: dict[str, Floats], freedom: Floats, confidence_pct: float) -> 
         "semi_major_km": np.sqrt(factor * (middle + spread)),
         "semi_minor_km": np.sqrt(factor * np.maximum(middle - spread, 0)),
         "major_azimuth_deg": np.degrees(np.arctan2(cov["cov_en"], half) / 2) % 180,
+    }
+
+
+def _from_picks_alone(
+    origins: Rows[Origin], located: NDArray[np.bool_], confidence_pct: float
+) -> dict[str, Floats]:
+    """The scatter that pick errors give the solution, which is all that neighbours do not share."""
+    own = np.where(located[:, None, None], origins["pick_covariance"], np.nan)
+    whole = origins["covariance"]
+    # Where the bars are not the linear ones, the picks' part of them is.
+    across = [each[:, EAST, EAST] + each[:, NORTH, NORTH] for each in (own, whole)]
+    factor = np.divide(
+        (1 - origins["model_share"]) * across[1], across[0], out=across[0] * 0, where=across[0] > 0
+    )
+    covariance = {name: factor * own[:, i, j] for name, (i, j) in COVARIANCES.items()}
+    freedom = np.where(located, np.maximum(origins["pick_freedom"], origins["freedom"]), np.nan)
+    half_km = np.where(located, origins["depth_max_km"] - origins["depth_min_km"], np.nan) / 2
+    tails = np.minimum(origins["pick_student"] / np.where(located, origins["student"], 1.0), 1.0)
+    return {
+        **{f"pick_{k}": v for k, v in ellipse_columns(covariance, freedom, confidence_pct).items()},
+        "pick_depth_error_km": half_km * tails * np.sqrt(origins["pick_depth_share"]),
     }
 
 
@@ -147,7 +178,8 @@ def _meets_gt5(origins: Rows[Origin]) -> Any:
     return surrounded & near & even
 
 
-def _flag_lists(flags: Integers) -> pd.api.extensions.ExtensionArray:
+def flag_lists(flags: Integers) -> pd.api.extensions.ExtensionArray:
+    """The names of the flags whose bits are set, joined by semicolons."""
     index, distinct = pd.factorize(flags)
     lists = [";".join(n for bit, n in enumerate(FLAGS) if each >> bit & 1) for each in distinct]
     return labelled(lists, index)
@@ -169,6 +201,6 @@ def _reason(status: int, usable: int, unknowns: int, n_picks: int) -> str:
         return "too few stations: one station cannot give an epicentre"
     have = f"{usable} of {counted(n_picks, 'pick')} usable"
     if status == records.TOO_FEW_ARRIVALS:
-        have = f"the model has an arrival for only {usable} of {counted(n_picks, 'pick')}"
+        have = f"only {usable} of {counted(n_picks, 'pick')} fit an arrival of the model"
     remedy = "; with a fixed depth 3 would do" if (usable, unknowns) == (3, 4) else ""
     return f"too few picks: {have}, and {unknowns} are needed{remedy}"

@@ -1,8 +1,9 @@
 """Samples of the non-linear posterior, by differential-evolution Metropolis (ter Braak 2006).
 
-The likelihood is Gaussian with the solution's weights, scaled as the error bars are, and the
-prior is flat within the depth bounds. Chains step along differences between other chains, so
-they follow curved and split distributions without tuning.
+The likelihood is Gaussian with the solution's own weights and correlations, and the prior is flat
+within the depth bounds. Chains step along differences between other chains, so they follow curved
+and split distributions without tuning. Each sample is then moved by a draw of the model error that
+the residuals do not show, by which the error bars are widened too.
 """
 
 import math
@@ -21,16 +22,9 @@ from hypocentre.location.result import Locations
 from hypocentre.location.solver import records
 from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.geometry import focus_in, moved, store
-from hypocentre.location.solver.records import (
-    DEPTH,
-    EAST,
-    NORTH,
-    TIME,
-    Origin,
-    Place,
-    Reading,
-    Workspace,
-)
+from hypocentre.location.solver.noise.shared import misfit_at
+from hypocentre.location.solver.records import DEPTH, EAST, NORTH, TIME, Origin, Place, Reading
+from hypocentre.location.solver.state import Workspace
 from hypocentre.traveltime.arrival import Packed
 
 _CHAINS = 100
@@ -50,7 +44,7 @@ def with_posterior(locations: Locations, batch: Batch, job: Job) -> Locations:
         # Seeded by the event's own picks, so that its samples do not depend on its neighbours.
         times = batch.picks["time_s"][batch.offsets[event] : batch.offsets[event + 1]]
         rng = np.random.default_rng([job.settings.seed, zlib.crc32(times.tobytes())])
-        own[:] = _sample(solve_batch(batch, job, event), job.model.packed, count, rng)
+        own[:] = _sample(solve_batch(batch, job, event), batch.packed, count, rng)
         covariances[event] = np.cov(own[:, 5:].T, bias=True)
     rows, events = samples.reshape(-1, 9), np.repeat(located, count)
     posterior = pd.DataFrame(
@@ -68,13 +62,15 @@ def with_posterior(locations: Locations, batch: Batch, job: Job) -> Locations:
 def _sample(solved: Solved, model: Packed, count: int, rng: np.random.Generator) -> Floats:
     """Rows of a focus, then its offset from the solution in each unknown."""
     origin = solved.origins[0]
-    # Picks at unknown stations leave rows of the workspace blank.
+    level = solved.states[0].noise.pick
+    # Picks at unknown stations leave some rows blank.
     readings = solved.readings[: np.count_nonzero(solved.readings["stated_weight"])]
+    scale = level.wanted / level.value
 
     def assess(offsets: Floats) -> tuple[Floats, Floats]:
         foci, misfits = Place.zeros(len(offsets)), np.empty(len(offsets))
         _misfits(model, readings, solved.states, solved.origins, offsets, foci, misfits)
-        return foci.view(np.float64).reshape(-1, 5), misfits / origin.scale**2
+        return foci.view(np.float64).reshape(-1, 5), misfits / scale
 
     offsets = _dispersed(origin, rng)
     misfits = assess(offsets)[1]
@@ -84,6 +80,12 @@ def _sample(solved: Solved, model: Packed, count: int, rng: np.random.Generator)
         if step >= _BURN_IN and (step - _BURN_IN) % _THINNING == _THINNING - 1:
             kept.append(offsets.copy())
     chosen = np.concatenate(kept)[:count]
+    unseen = solved.states[0].profile.unseen
+    values, vectors = np.linalg.eigh(unseen)
+    chosen += rng.standard_normal(chosen.shape) * np.sqrt(values.clip(0)) @ vectors.T
+    chosen *= np.diag(origin.covariance) > 0
+    top_km, bottom_km = (km - origin.focus.depth_km for km in (origin.top_km, origin.bottom_km))
+    chosen[:, DEPTH] = np.minimum(top_km + np.abs(chosen[:, DEPTH] - top_km), bottom_km)
     return np.hstack([assess(chosen)[0], chosen])
 
 
@@ -137,8 +139,6 @@ def _misfits(
         store(focus, foci[index])
         evaluate(model, readings, states[0].problem, focus)
         within = origin.top_km - 1e-9 <= depth_km <= origin.bottom_km + 1e-9
-        misfits[index] = 0.0 if within else math.inf
+        misfits[index] = misfit_at(readings, states[0].noise) if within else math.inf
         for reading in readings:
-            if reading.weight > 0:
-                cost = reading.weight * reading.residual_s**2
-                misfits[index] += _NO_ARRIVAL * origin.scale**2 if math.isnan(cost) else cost
+            misfits[index] += _NO_ARRIVAL * (reading.weight > 0 and math.isnan(reading.residual_s))

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.errors import counted, listed, warn
-from hypocentre.geodesy import Floats
+from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.location.batch import Batch, Integers, Job, Solved, column_or, sensor_heights_m
 from hypocentre.location.origins import labelled
 from hypocentre.location.solver import records
-from hypocentre.phases import NAMES
+from hypocentre.phases import CODES, NAMES, OCEAN_KM
 from hypocentre.selection import OUTSIDE_DISTANCES
 from hypocentre.tables import line_of, source_of
 from hypocentre.traveltime.model import branch_names, takeoff_deg
@@ -28,6 +28,7 @@ _NOTES = {
     records.WHOLE_MINUTES: "a whole minute off?",
     records.WHOLE_HOURS: "a whole hour off?",
     records.CLOCK: "station clock off? P and S are off alike",
+    records.OTHER_EVENT: "fits the second earthquake",
     records.DUPLICATE: "duplicate of an earlier pick",
     records.UNPAIRED: "S-P needs both a P and an S at the station",
     records.OUT_OF_RANGE: OUTSIDE_DISTANCES,
@@ -35,11 +36,16 @@ _NOTES = {
     records.UNLOCATED: "the event was not located",
 }
 _NO_CURVE = "outside the range of the model's curves: no {phase} at this distance"
+_WATER_NOTE = (
+    f"pwP ({{n}} used) is timed under {OCEAN_KM:g} km of water; each km more of it puts a depth "
+    "that rests on pwP 3 to 4 km too deep"
+)
 _CARRIED = (
     *("pick_id", "channel", "polarity", "onset", "sp_only"),
     *("amplitude_nm", "amplitude", "amplitude_type", "amplitude_unit", "period_s", "duration_s"),
     *("backazimuth_deg", "backazimuth_error_deg", "slowness_s_deg", "slowness_error_s_deg"),
 )
+_DIRECTIONS = (("backazimuth", "deg", 180 / np.pi), ("slowness", "s_deg", KM_PER_DEG))
 
 
 class Outcomes:
@@ -108,17 +114,21 @@ def residuals_table(batch: Batch, solved: Solved, job: Job, outcomes: Outcomes) 
         "stated_uncertainty_s": column_or(batch.table, "uncertainty_s", np.nan),
         "stated_weight": column_or(batch.table, "weight", 1.0),
         **{name: batch.table[name].array for name in _CARRIED if name in batch.table},
+        "pick_uncertainty_s": np.where(timed, fit["pick_sigma_s"], np.nan),
     }
+    for index, (name, unit, factor) in enumerate(_DIRECTIONS if len(solved.directions) else ()):
+        residual = outcomes.column(solved.directions["residual"][:, index])
+        columns[f"{name}_residual_{unit}"] = factor * residual
+        weight = outcomes.column(solved.directions["weight"][:, index])
+        columns[f"{name}_weight"] = np.where(np.isnan(residual), np.nan, weight)
     return pd.DataFrame(columns, copy=False)
 
 
 def conditions_table(solved: Solved, outcomes: Outcomes, residuals: pd.DataFrame) -> pd.DataFrame:
     """The derivatives of each used pick's predicted time by the focus, at the solution."""
-    along_s_km = outcomes.column(solved.fits["along_s_km"])
-    azimuth = np.radians(residuals["azimuth_deg"])
     conditions = residuals[["event", "station", "phase"]].assign(
-        east_s_km=-along_s_km * np.sin(azimuth),
-        north_s_km=-along_s_km * np.cos(azimuth),
+        east_s_km=outcomes.column(solved.fits["by_east"]),
+        north_s_km=outcomes.column(solved.fits["by_north"]),
         down_s_km=outcomes.column(solved.fits["down_s_km"]),
         residual_s=residuals["residual_s"],
         weight=residuals["weight"],
@@ -152,6 +162,8 @@ class Tally:
             if exclusion.wished:
                 unusable &= ~exclusion.rows
         tally = cls(n_unusable=int(unusable.sum()))
+        if n_water := int((batch.phases[fate < records.OUTLIER] == CODES["pwP"]).sum()):
+            tally.notes[_WATER_NOTE] = n_water
         rows = np.flatnonzero(unusable | (fate == records.REPEATED))
         reasons, index = outcomes.reasons(rows)
         for position in np.unique(index):

@@ -9,22 +9,24 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
+from hypocentre.cache import cached
 from hypocentre.errors import InputError, warn
 from hypocentre.geodesy import Floats, unit_vector
 from hypocentre.jit import Rows
+from hypocentre.location.solver.noise.sizes import DEFAULT_MODEL_ERROR
 from hypocentre.location.solver.records import (
     DEPTH_FIXED,
     DEPTH_UNRESOLVED,
     EPICENTRE_FIXED,
     Options,
 )
+from hypocentre.location.solver.solve import DEFAULT_DEPTH_KM
 from hypocentre.magnitude.scale import MagnitudeScale
 from hypocentre.selection import Selection
 from hypocentre.traveltime.curves.models import curve_depths
 from hypocentre.traveltime.model import DEEPEST_KM, Model
 
 _HIGHEST_KM = -10.0
-_DEFAULT_DEPTH_KM = 10.0
 
 
 class Keywords(TypedDict, total=False):
@@ -39,7 +41,7 @@ class Keywords(TypedDict, total=False):
     fix_epicentre: tuple[float, ...] | None
     confidence_pct: float
     prior_weight: float | None
-    model_error_pct: float
+    model_error_pct: float | None
     sp_only: Collection[str]
     selection: Selection
     trace: bool
@@ -61,7 +63,7 @@ class Settings:
     fix_epicentre: tuple[float, ...] | None = None
     confidence_pct: float = 90.0
     prior_weight: float | None = None
-    model_error_pct: float = 0.0
+    model_error_pct: float | None = None
     sp_only: Collection[str] = ()
     selection: Selection = field(default_factory=Selection)
     trace: bool = False
@@ -91,6 +93,13 @@ class Settings:
         if isinstance(self.sp_only, str):
             object.__setattr__(self, "sp_only", tuple(self.sp_only.split(",")))
 
+    @property
+    def model_error_in_force_pct(self) -> float:
+        """As given; else the default, which plain least squares does without."""
+        if self.model_error_pct is not None:
+            return self.model_error_pct
+        return 100 * DEFAULT_MODEL_ERROR * (self.misfit == "robust")
+
     def unmatched(self, picks: pd.DataFrame) -> set[str]:
         """The stations and phases named here that none of the picks has."""
         return self.selection.unmatched(picks) | Selection(self.sp_only).unmatched(picks)
@@ -118,7 +127,7 @@ def pack_options(settings: Settings, model: Model) -> Rows[Options]:
         options[name] = np.nan if getattr(settings, name) is None else getattr(settings, name)
     options["max_depth_km"] = DEEPEST_KM if settings.max_depth_km is None else settings.max_depth_km
     options["robust"], options["tracing"] = settings.misfit == "robust", settings.trace
-    options["model_error"] = settings.model_error_pct / 100
+    options["model_error"] = settings.model_error_in_force_pct / 100
     options["min_distance_km"] = settings.selection.min_distance_km
     options["max_distance_km"] = settings.selection.max_distance_km
     options["confidence"] = settings.confidence_pct / 100
@@ -131,7 +140,6 @@ def pack_options(settings: Settings, model: Model) -> Rows[Options]:
     options["fix_epicentre"] = settings.fix_epicentre is not None
     if model.kind == "curves":
         _limit_to_curves(options[0], model)
-    options["default_depth_km"] = np.nan_to_num(options["default_depth_km"], nan=_DEFAULT_DEPTH_KM)
     options["flag_bits"] |= DEPTH_FIXED * np.isfinite(options["fix_depth_km"])
     options["flag_bits"] |= EPICENTRE_FIXED * options["fix_epicentre"]
     return options
@@ -155,7 +163,7 @@ def _limit_to_curves(options: Options, model: Model) -> None:
         held_km = options.default_depth_km
         if math.isnan(held_km):
             depths_km = model.table.get("depth_km", pd.Series()).dropna().drop_duplicates()
-            held_km = depths_km.median() if len(depths_km) else _DEFAULT_DEPTH_KM
+            held_km = depths_km.median() if len(depths_km) else DEFAULT_DEPTH_KM
         options.fix_depth_km = np.fmin(np.fmax(held_km, low_km), high_km)
         options.flag_bits = DEPTH_UNRESOLVED * (shallowest_km < deepest_km)
 
@@ -163,7 +171,13 @@ def _limit_to_curves(options: Options, model: Model) -> None:
 @cache
 def _log_student(confidence_pct: float) -> Floats:
     """log t against 1 / degrees of freedom, in which it is nearly linear."""
-    from scipy.special import stdtrit
-
     inverse = np.linspace(1e-12, 1, *Options.dtype["student"].shape)
-    return np.asarray(np.log(stdtrit(1 / inverse, 0.5 + confidence_pct / 200)))
+
+    def build() -> Floats:
+        from scipy.special import stdtrit
+
+        return np.asarray(np.log(stdtrit(1 / inverse, 0.5 + confidence_pct / 200)))
+
+    # Importing SciPy takes longer than locating a thousand events.
+    name = f"student/{confidence_pct!r}-{len(inverse)}.npy"
+    return cached(name, build, lambda table, file: np.save(file, table), np.load)

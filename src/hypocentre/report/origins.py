@@ -8,13 +8,8 @@ from typing import Any
 
 from hypocentre.errors import counted, printable
 from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.location.result import (
-    FLAGS,
-    GT5_DU,
-    GT5_NEAREST_KM,
-    GT5_SECONDARY_GAP_DEG,
-    Locations,
-)
+from hypocentre.location.flags import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
+from hypocentre.location.result import Locations
 from hypocentre.report.values import format_number, format_time
 from hypocentre.tables import source_of
 

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hypocentre.errors import counted, printable
-from hypocentre.location.result import FLAGS, Locations
+from hypocentre.location.flags import FLAGS
+from hypocentre.location.result import Locations
 from hypocentre.report.origins import Facts, source_facts
 
 MOST_REASONS = 6

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from hypocentre import geodesy
-from hypocentre.errors import InputError
+from hypocentre.errors import InputError, listed, warn
 from hypocentre.geodesy import Floats
 from hypocentre.location.batch import sensor_heights_m
-from hypocentre.phases import arriving_wave, standard_name
+from hypocentre.location.paths import trace
+from hypocentre.phases import NAMES, UNKNOWN, arriving_wave, phase_code, standard_name
+from hypocentre.simulation.earth import delays_s, points_km
 from hypocentre.tables import as_origins, as_stations, microseconds, refuse, utc_times
-from hypocentre.traveltime.model import Model, ModelSource, arrivals, load_model
+from hypocentre.traveltime.arrival import FLAT_RANGE_KM
+from hypocentre.traveltime.model import DEEPEST_KM, Model, ModelSource, load_model
 
 _FIRST_TIME = pd.Timestamp("2020-01-01T00:00:00Z")
 _SPACING_S = 3600
@@ -38,6 +41,8 @@ def simulate(
     noise_s: tuple[float, float] = (0.05, 0.1),
     outlier_fraction: float = 0.0,
     seed: int = 0,
+    model_error_pct: float = 0.0,
+    backazimuth_noise_deg: float | None = None,
 ) -> Simulation:
     """Simulate the picks of events under a network, with the model that `locate` would use.
 
@@ -53,6 +58,11 @@ def simulate(
         One-sigma Gaussian noise of P and of S; it is stated in `uncertainty_s`, unless zero.
     outlier_fraction
         So many of the picks are shifted by 1 to 5 s, either way.
+    model_error_pct
+        Make the Earth differ from the model, by random structure, wrong mean speeds and site
+        delays of about the size that `locate` assumes at this figure. `seed` chooses the Earth.
+    backazimuth_noise_deg
+        Give each P a back-azimuth with this one-sigma noise.
     """
     stations, loaded = as_stations(stations), load_model(model)
     if not (0 <= outlier_fraction <= 1 and 0 <= outside_fraction <= 1):
@@ -61,6 +71,12 @@ def simulate(
         raise InputError("noise and seed must be 0 or more, events 1 or more, and depths in order")
     if picks_range and not 1 <= picks_range[0] <= picks_range[1]:
         raise InputError("the range of picks must be two numbers from 1, the smaller first")
+    if not 0 <= model_error_pct <= 20 or not 0 <= (backazimuth_noise_deg or 0) <= 90:
+        raise InputError("the model error is from 0 to 20 percent, and directions' noise to 90°")
+    codes = np.array([phase_code(phase) for phase in phases])
+    if (codes == UNKNOWN).any():
+        unknown = phases[int(codes.argmin())]
+        raise InputError(f"the phase {unknown!r} is not known; use one of {listed(NAMES, 99)}")
     rng = np.random.default_rng(seed)
     if origins is None:
         origins = _draw_origins(rng, stations, n_events, depth_range_km, outside_fraction)
@@ -68,18 +84,16 @@ def simulate(
 
     waves = np.array([arriving_wave(standard_name(phase) or "P") == "S" for phase in phases], int)
     where = (truth[["latitude"]], truth[["longitude"]], stations["latitude"], stations["longitude"])
-    distance_km, azimuth_deg = _paths(loaded, *(each.to_numpy() for each in where))
+    distance_km = geodesy.distance_azimuth(*(each.to_numpy() for each in where))[0]
     event, station, phase = _choose(rng, distance_km, waves, picks_range)
-    time_s = arrivals(
-        loaded,
-        phases,
-        phase,
-        truth["depth_km"].to_numpy()[event],
-        distance_km[event, station],
-        sensor_heights_m(stations)[1][station],
-        geodesy.geocentric_latitude(truth["latitude"].to_numpy())[event],
-        azimuth_deg[event, station],
-    )["travel_time_s"]
+    time_s = _travel_times_s(loaded, stations, truth, event, station, codes[phase])
+    if model_error_pct:
+        foci_km = points_km(truth, truth["depth_km"].to_numpy())[event]
+        sensors_km = points_km(stations, sensor_heights_m(stations)[1] / -1000)
+        earth = np.random.default_rng([seed, 1])
+        time_s += delays_s(
+            earth, model_error_pct, foci_km, sensors_km, station, waves[phase], time_s
+        )
 
     sigma_s = np.array(noise_s)[waves[phase]]
     shift_s = rng.uniform(1, 5, len(event)) * rng.choice([-1, 1], len(event))
@@ -98,17 +112,33 @@ def simulate(
             "shift_s": shift_s,
         }
     )
+    if backazimuth_noise_deg is not None:
+        ends = (stations.iloc[station], truth.iloc[event])
+        points = (each[name].to_numpy() for each in ends for name in ("latitude", "longitude"))
+        true_deg = np.where(waves[phase], np.nan, geodesy.distance_azimuth(*points)[1])
+        picks["backazimuth_deg"] = rng.normal(true_deg, backazimuth_noise_deg) % 360
+        picks["backazimuth_error_deg"] = true_deg * 0 + (backazimuth_noise_deg or np.nan)
     return Simulation(picks[np.isfinite(time_s)].reset_index(drop=True), truth)
 
 
-def _paths(model: Model, *where: Floats) -> tuple[Floats, Floats]:
-    """Distance (km) and azimuth (degrees), as the model measures them."""
-    flat_km, azimuth_deg = geodesy.distance_azimuth(*where)
-    if model.packed.flat_km == np.inf:
-        return flat_km, azimuth_deg
-    angle_deg, azimuth_deg = geodesy.angle_azimuth(*where)
-    flat = flat_km <= model.packed.flat_km
-    return np.where(flat, flat_km, angle_deg * geodesy.KM_PER_DEG), azimuth_deg
+def _travel_times_s(
+    model: Model,
+    stations: pd.DataFrame,
+    truth: pd.DataFrame,
+    event: np.ndarray,
+    station: np.ndarray,
+    codes: np.ndarray,
+) -> Floats:
+    served = model.serve(stations, station, codes)
+    for reason, rows in served.reasons.items():
+        warn(f"no picks at {listed(stations['station'].iloc[station[rows]].unique())}: {reason}")
+    foci = truth["latitude"], truth["longitude"], truth["depth_km"]
+    paths, outside_km = trace(served.packed, stations, foci, event, station, codes)
+    beyond = (outside_km > 0) | ~truth["depth_km"].between(-10, DEEPEST_KM)
+    refuse(truth, beyond, lambda row: f"the origin of event {row['event']} is outside the model")
+    if (np.minimum(paths["distance_km"], model.packed.flat_km) > FLAT_RANGE_KM).any():
+        warn(f"a flat model ignores the Earth's curve, which matters beyond {FLAT_RANGE_KM:g} km")
+    return np.array(paths["travel_time_s"])
 
 
 def _draw_origins(

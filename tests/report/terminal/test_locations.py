@@ -4,7 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from hypocentre.location.result import FLAGS
+from hypocentre.location.flags import FLAGS
 from hypocentre.report.terminal.console import make_console
 from hypocentre.report.terminal.locations import print_locations
 

@@ -4,129 +4,194 @@ import math
 
 import numpy as np
 
+from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import is_datum
 from hypocentre.location.solver.records import (
+    BACKAZIMUTH,
     DIFFERENCED,
     DUPLICATE,
     EXCLUDED,
+    NOBODY,
+    ONSET,
     REFERENCE,
     UNPAIRED,
     USED,
+    Direction,
     Pick,
-    Problem,
     Reading,
     Site,
 )
-from hypocentre.phases import NAMES, P, arriving_wave
+from hypocentre.location.solver.sorting import median_value
+from hypocentre.location.solver.state import Problem
+from hypocentre.phases import NAMES, P, S, arriving_wave
 
 _WAVES = np.array([arriving_wave(name) == "S" for name in NAMES], np.int64)
 
+# Default times and lengths are those of a local network this wide, and shrink with a smaller one,
+# whose shorter paths carry higher frequencies.
+_LOCAL_SIZE_KM = 25.0
+# Distance per second of S−P in the crust (Omori's constant).
+OMORI_KM_S = 8.0
+
 
 @kernel
-def gather(picks: Rows[Pick], sites: Rows[Site], slots: Rows[Reading], problem: Problem) -> int:
+def gather(
+    picks: Rows[Pick],
+    directions: Rows[Direction],
+    sites: Rows[Site],
+    slots: Rows[Reading],
+    problem: Problem,
+) -> int:
     """Copy the picks at known stations into `slots`, and link those of each station.
 
     Excluded picks come too, so that they get a distance and a residual. Returns how many.
     """
-    count = 0
-    for row, pick in enumerate(picks):
+    count = calibrated = 0
+    for row in range(len(picks)):
+        pick = picks[row]
         if pick.site < 0:
             continue
         reading, site = slots[count], sites[pick.site]
-        reading.row, reading.site, reading.fate = row, pick.site, pick.fate
+        reading.kind, reading.row, reading.site, reading.fate = ONSET, row, pick.site, pick.fate
         reading.reported = reading.phase = max(pick.phase, P)
-        reading.wave = _WAVES[reading.phase]
+        reading.wave, reading.clockless = _WAVES[reading.phase], pick.clockless
         reading.time_s, reading.stated_s = pick.time_s, pick.sigma_s
         reading.stated_weight = pick.weight if pick.weight > 0 else 1.0
         reading.x_km, reading.y_km, reading.z_km = site.x_km, site.y_km, site.z_km
         reading.elevation_km, reading.ground_km = site.elevation_km, site.ground_km
-        reading.partner, reading.aim, reading.twin = -1, 0.0, count
+        reading.partner = reading.reversed = NOBODY
+        reading.aim, reading.later, reading.twin = 0.0, False, count
         if site.last < count and slots[site.last].site == pick.site:
             reading.twin, slots[site.last].twin = slots[site.last].twin, count
         site.last = count
-        count += 1
+        count, calibrated = count + 1, calibrated + pick.calibrated
 
-    readings = slots[:count]
-    _drop_restated_weights(readings)
+    onsets = slots[:count]
+    problem.n_onsets, problem.calibrated = count, calibrated / max(count, 1)
     problem.repeated = problem.differenced = False
+    _drop_restated_weights(onsets)
     for index in range(count):
-        _mark_duplicate(readings, index, problem)
-    for index, reading in enumerate(readings):
-        if sites[reading.site].differenced and reading.fate == USED and reading.wave:
-            _pair(readings, index, problem)
-    for reading in readings:
-        if sites[reading.site].differenced and reading.fate == USED:
-            reading.fate = UNPAIRED
+        _compare_twins(onsets, index, problem)
+    for index in range(count):
+        _pair(onsets, index, problem)
+    for index in range(problem.n_onsets):
+        onset = onsets[index]
+        if onset.clockless and onset.fate == USED:
+            onset.fate = UNPAIRED
+        for column in range(2 * (len(directions) > 0 and onset.fate != DUPLICATE)):
+            direction = directions[onset.row]
+            if not math.isnan(direction.observed[column]):
+                slots[count] = onset
+                reading, count = slots[count], count + 1
+                reading.kind, reading.fate, reading.partner = BACKAZIMUTH + column, USED, index
+                reading.time_s, reading.stated_s = (
+                    direction.observed[column],
+                    direction.sigma[column],
+                )
+                reading.twin, reading.reversed, reading.later = count - 1, NOBODY, False
     return count
 
 
 @inlined
-def _drop_restated_weights(readings: Rows[Reading]) -> None:
+def _drop_restated_weights(onsets: Rows[Reading]) -> None:
     """Where the errors were made from the weights, as c / weight, do not apply them twice."""
     least_s, most_s = math.inf, 0.0
-    for reading in readings:
+    for reading in onsets:
         if reading.fate == USED:
             product_s = reading.stated_s * reading.stated_weight
             if math.isnan(product_s):
                 return
             least_s, most_s = min(least_s, product_s), max(most_s, product_s)
     if most_s <= 1.01 * least_s:
-        for reading in readings:
+        for reading in onsets:
             reading.stated_weight = 1.0
 
 
 @inlined
-def _mark_duplicate(readings: Rows[Reading], index: int, problem: Problem) -> None:
-    reading = readings[index]
-    twin = reading.twin
+def _compare_twins(onsets: Rows[Reading], index: int, problem: Problem) -> None:
+    """Mark duplicates, repeated onsets, and an S that comes before every P of its station."""
+    reading = onsets[index]
+    twin, first_p, first_p_s = reading.twin, NOBODY, math.inf
     while twin != index and reading.fate == USED:
-        other = readings[twin]
-        if twin < index and other.fate == USED and other.wave == reading.wave:
-            if other.phase == reading.phase and other.time_s == reading.time_s:
-                reading.fate = DUPLICATE
+        other = onsets[twin]
+        comparable = other.fate == USED and other.clockless == reading.clockless
+        if comparable and other.wave == reading.wave:
+            alike = other.phase == reading.phase
+            if alike and other.time_s == reading.time_s:
+                reading.fate = DUPLICATE if twin < index else USED
             else:
                 problem.repeated = True
+                reading.later |= alike and other.time_s < reading.time_s
+        elif comparable and other.phase < S and other.time_s < first_p_s:
+            first_p, first_p_s = twin, other.time_s
         twin = other.twin
+    if first_p != NOBODY and reading.time_s < first_p_s and reading.fate == USED:
+        reading.reversed, onsets[first_p].reversed = first_p, index
 
 
 @inlined
-def _pair(readings: Rows[Reading], index: int, problem: Problem) -> None:
-    """Measure an S from the earliest P of its station."""
-    reading = readings[index]
-    twin, earliest_s = reading.twin, math.inf
-    while twin != index:
-        other = readings[twin]
-        if other.fate < EXCLUDED and not other.wave and other.time_s < earliest_s:
-            reading.partner, earliest_s = twin, other.time_s
+def _pair(onsets: Rows[Reading], index: int, problem: Problem) -> None:
+    """Measure an S from the earliest P of its station, if either has no clock."""
+    reading = onsets[index]
+    twin, first, first_s = reading.twin, NOBODY, math.inf
+    while twin != index and reading.wave and reading.fate == USED:
+        other = onsets[twin]
+        # A P of the same clock comes before any other.
+        time_s = other.time_s + 1e9 * (other.clockless != reading.clockless)
+        if other.fate < EXCLUDED and not other.wave and time_s < first_s:
+            first, first_s = twin, time_s
         twin = other.twin
-    if reading.partner >= 0:
-        reading.fate, readings[reading.partner].fate = DIFFERENCED, REFERENCE
-        problem.differenced = True
+    if first != NOBODY and (reading.clockless or onsets[first].clockless):
+        reading.partner, reading.fate, problem.differenced = first, DIFFERENCED, True
+        reading.reversed = onsets[first].reversed = NOBODY
+        if onsets[first].clockless:
+            onsets[first].fate = REFERENCE
 
 
 @kernel
-def take_stock(readings: Rows[Reading], problem: Problem) -> int:
-    """Set the number of data, whether all state their error, and the highest ground.
-
-    Returns the number of stations.
-    """
-    problem.count, problem.stated, problem.ground_km = 0, True, -math.inf
-    stations = 0
-    for index, reading in enumerate(readings):
-        if reading.fate >= EXCLUDED:
+def take_stock(readings: Rows[Reading], problem: Problem) -> None:
+    """Count the data and the stations, and measure the size of the problem."""
+    problem.count = problem.n_stations = problem.n_directions = 0
+    problem.stated, problem.free_time = True, False
+    first, lags, level_km, aperture_km2 = NOBODY, 0, 0.0, 0.0
+    for index in range(len(readings)):
+        reading = readings[index]
+        if not is_datum(reading):
             continue
-        problem.ground_km = max(problem.ground_km, reading.ground_km)
-        if reading.fate == REFERENCE:
-            continue
-        problem.stated &= not math.isnan(reading.stated_s)
-        new_station = new_onset = True
+        new_station = new_datum = True
+        if reading.kind == ONSET:
+            problem.stated &= not math.isnan(reading.stated_s)
+            problem.free_time |= reading.fate == USED
+        else:
+            problem.n_directions += 1
+            new_station = not is_datum(readings[reading.partner])
+            # A station's P and S come from the same direction.
+            for before in readings[problem.n_onsets : index]:
+                if before.site == reading.site and reading.kind == before.kind == BACKAZIMUTH:
+                    new_station = new_datum = False
         twin = reading.twin
         while twin != index:
             other = readings[twin]
-            if twin < index and other.fate < EXCLUDED and other.fate != REFERENCE:
+            if twin < index and is_datum(other):
                 new_station = False
-                new_onset &= other.reported != reading.reported
+                new_datum &= other.reported != reading.reported
+            if reading.wave and not other.wave and other.fate < EXCLUDED and lags <= index:
+                readings[lags].sorted_value, lags = abs(reading.time_s - other.time_s), lags + 1
             twin = other.twin
-        stations += new_station
-        problem.count += new_onset
-    return stations
+        problem.count += new_datum
+        problem.n_stations += new_station
+        level_km -= new_station * reading.elevation_km
+        first = index if first == NOBODY else first
+        aperture_km2 = max(aperture_km2, _apart_km2(reading, readings[first]))
+    size_km = max(math.sqrt(aperture_km2), 2 * OMORI_KM_S * median_value(readings, lags))
+    problem.size_km = min(size_km, 2 * MEAN_RADIUS_KM) if size_km > 0 else _LOCAL_SIZE_KM
+    problem.scale = min(problem.size_km / _LOCAL_SIZE_KM, 1.0)
+    problem.level_km = level_km / max(problem.n_stations, 1)
+
+
+@inlined
+def _apart_km2(one: Reading, other: Reading) -> float:
+    across_km2 = (one.x_km - other.x_km) ** 2 + (one.y_km - other.y_km) ** 2
+    across_km2 += (one.z_km - other.z_km) ** 2
+    return across_km2 + (one.elevation_km - other.elevation_km) ** 2

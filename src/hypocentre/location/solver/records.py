@@ -11,6 +11,7 @@ from hypocentre.jit import Record, Rows
 
 EAST, NORTH, TIME, DEPTH, RESIDUAL = range(5)
 
+# In the order of `location.flags.FLAGS`, which says what they mean.
 (
     DEPTH_FIXED,
     EPICENTRE_FIXED,
@@ -22,20 +23,30 @@ EAST, NORTH, TIME, DEPTH, RESIDUAL = range(5)
     BEYOND_FLAT_RANGE,
     NO_REDUNDANCY,
     POOR_FIT,
-) = (1 << bit for bit in range(10))
+    ABOVE_GROUND,
+    DEPTH_ON_INTERFACE,
+    SECOND_EVENT,
+    FRAGILE,
+    EPICENTRE_UNRESOLVED,
+    OUTSIDE_GRID,
+    TIME_UNKNOWN,
+) = (1 << bit for bit in range(17))
 
 # Why an event has no solution.
 LOCATED, TOO_FEW_PICKS, TOO_FEW_STATIONS, TOO_FEW_ARRIVALS = range(4)
 
 # What became of a pick. From EXCLUDED on, it takes no part in the fit.
 USED, REIDENTIFIED, REPLACED, DIFFERENCED, REFERENCE, REPEATED = range(6)
-OUTLIER, SWAPPED, WHOLE_MINUTES, WHOLE_HOURS, CLOCK = range(6, 11)
-EXCLUDED, DUPLICATE, UNPAIRED, OUT_OF_RANGE, NO_ARRIVAL, UNLOCATED = range(11, 17)
+OUTLIER, SWAPPED, WHOLE_MINUTES, WHOLE_HOURS, CLOCK, OTHER_EVENT = range(6, 12)
+EXCLUDED, DUPLICATE, UNPAIRED, OUT_OF_RANGE, NO_ARRIVAL, UNLOCATED = range(12, 18)
 
-MOST_CANDIDATES = 64
+# What a reading measures.
+ONSET, BACKAZIMUTH, SLOWNESS = range(3)
+
+NOBODY = -1
 MOST_ITERATIONS = 100
-# Of the depth profile: stops on each side of the solution, and slices between two stops.
-MOST_STOPS, SLICES = 60, 8
+
+Covariance = Annotated[Floats, ("f8", (4, 4))]
 
 
 class Focus(NamedTuple):
@@ -48,9 +59,6 @@ class Focus(NamedTuple):
     time_s: float
 
 
-Equations = Annotated[Floats, ("f8", (5, 5))]  # by the four unknowns and the residual
-
-
 class Place(Record):
     """A `Focus` in storage."""
 
@@ -59,15 +67,6 @@ class Place(Record):
     z: float
     depth_km: float
     time_s: float
-
-
-class Offset(Record):
-    """A change in each unknown."""
-
-    east_km: float
-    north_km: float
-    time_s: float
-    depth_km: float
 
 
 class Sensor(Record):
@@ -83,7 +82,6 @@ class Sensor(Record):
 class Site(Sensor):
     """A row of the station table."""
 
-    differenced: int  # its clock is not trusted
     last: int  # its latest reading in the event at hand
 
 
@@ -94,8 +92,19 @@ class Pick(Record):
     sigma_s: float  # NaN where none was stated
     weight: float
     site: Annotated[int, "i4"]  # -1 if unknown
-    phase: Annotated[int, "i2"]
-    fate: Annotated[int, "i2"]
+    phase: Annotated[int, "i1"]
+    fate: Annotated[int, "i1"]
+    clockless: Annotated[int, "i1"]  # it serves only through S−P
+    calibrated: Annotated[int, "i1"]  # a station term was applied
+
+
+class Direction(Record):
+    """A pick's back-azimuth (radians) and slowness (s/km), in that order; NaN if not given."""
+
+    observed: Annotated[Floats, ("f8", (2,))]
+    sigma: Annotated[Floats, ("f8", (2,))]
+    residual: Annotated[Floats, ("f8", (2,))]
+    weight: Annotated[Floats, ("f8", (2,))]
 
 
 class Fit(Record):
@@ -106,16 +115,39 @@ class Fit(Record):
     travel_time_s: float
     along_s_km: float
     down_s_km: float
+    by_east: float  # derivatives of the predicted time, in s/km
+    by_north: float
     residual_s: float
-    sigma_s: float
+    sigma_s: float  # of pick and model together
+    pick_sigma_s: float
     weight: float
     branch: Annotated[int, "i4"]
     fate: Annotated[int, "i4"]
 
 
-class Reading(Sensor):
-    """A pick while its event is being solved."""
+class Path(Record):
+    """What decides how much of their model error two readings share; see `noise.shared`."""
 
+    # The unit vector from the focus to the sensor, and the log of their distance.
+    to_east: float
+    to_north: float
+    to_up: float
+    log_range: float
+    # The parts of the error, whose squares add up to 1.
+    of_path: float
+    of_speed: float
+    of_site: float
+    wave: int  # 0 for P, 1 for S
+    family: int  # the branch, where the model's error differs between branches
+
+
+class Reading(Sensor, Path):
+    """An onset or a direction while its event is being solved.
+
+    Directions follow all the onsets. Their fields in seconds hold radians or s/km instead.
+    """
+
+    kind: int
     time_s: float
     stated_s: float
     stated_weight: float
@@ -123,11 +155,13 @@ class Reading(Sensor):
     site: int
     reported: int
     phase: int
-    wave: int
     fate: int
     fate_in_range: int
-    twin: int  # the next reading at the same site, in a ring
-    partner: int  # for S−P: the P reading that this S is measured from, or -1
+    clockless: int
+    twin: int  # the next onset at the same site, in a ring
+    partner: int  # the P from which an S−P is measured, or the onset that a direction belongs to
+    reversed: int  # the other of a station's P and S, if the S is the earlier
+    later: int  # the station has an earlier report of the same phase
     # At the latest trial focus.
     branch: int
     absent: int  # the reported phase does not exist there
@@ -138,21 +172,35 @@ class Reading(Sensor):
     along_s_km: float
     down_s_km: float
     residual_s: float
+    last_residual_s: float  # stands in where the arrival has vanished
     aim: float
     # Derivatives of the predicted time.
     by_east: float
     by_north: float
     by_time: float
     by_depth: float
-    # The noise model; see `noise`.
-    base_s2: float
-    growth_s2: float
-    other_s2: float
+    # Its errors, before the event's levels are applied; see `noise.sizes`.
+    pick_s2: float
+    model_s2: float
+    # With the levels: its whole variance, the part that no other reading shares, and the rest,
+    # as a multiple of a shared term.
     variance_s2: float
-    share: float
-    inlier: float
-    weight: float  # in the normal equations
-    cost: float  # the weight times the squared residual
+    own_s2: float
+    term: int
+    loading_s: float
+    closeness: float  # its correlation with that term
+    repeats: float  # used reports of its onset, which count as one
+    # Whether it is used, and how well the other readings foretell it; see `noise.review`.
+    inlier: int
+    weight: float
+    surprise_s: float
+    spread_s2: float
+    odds: float
+    pull: float  # the variance of the focus without it, over that with it, less 1
+    net: Annotated[Floats, ("f8", (4,))]  # derivatives, less what the shared terms can mimic
+    # At the best candidate.
+    best_inlier: int
+    best_phase: int
     sorted_value: float  # a slot of the list that `sort_values` sorts
 
 
@@ -170,30 +218,10 @@ class Options(Record):
     min_distance_km: float
     max_distance_km: float
     prior_weight: float
-    model_error: float
+    model_error: float  # as a fraction
     confidence: float
     start: Place
     student: Annotated[Floats, ("f8", (257,))]  # log t at the confidence, against 1 / freedom
-
-
-class Problem(Record):
-    """The event as posed: what is unknown, within what bounds, and from what data."""
-
-    robust: int
-    tracing: int
-    free_epicentre: int
-    free_depth: int
-    unknowns: int
-    min_depth_km: float
-    max_depth_km: float
-    model_error: float
-    count: int  # distinct data
-    differenced: int  # some are S−P
-    repeated: int  # some onset is reported twice
-    stated: int  # all state their error
-    ground_km: float
-    aperture_km: float
-    flatness: float
 
 
 class Step(Place):
@@ -211,81 +239,6 @@ class Trace(Record):
     steps: Annotated[Rows[Step], (Step.dtype, (MOST_ITERATIONS,))]
 
 
-class Descent(Record):
-    """The descent in progress."""
-
-    cauchy: float
-    level: float
-    kept: float
-    misfit: float
-    converged: int
-    normal: Equations
-    swept: Equations
-    log: Trace
-
-
-class Node(Place):
-    """A point of the coarse search."""
-
-    cost: float
-
-
-class Candidate(Place):
-    """Where a descent ended."""
-
-    level: float
-    evidence: float
-
-
-class Search(Record):
-    """The minima found so far."""
-
-    n_candidates: int
-    current: int  # the candidate at which the readings are evaluated
-    best: int
-    best_kept: float
-    nodes: Annotated[Rows[Node], (Node.dtype, (4,))]
-    candidates: Annotated[Rows[Candidate], (Candidate.dtype, (MOST_CANDIDATES,))]
-    best_log: Trace
-
-
-class Stop(Offset):
-    """A point of the depth profile."""
-
-    rise: float  # of the misfit
-
-
-class Slice(Offset):
-    """A thin part of the depth profile, read as a probability."""
-
-    density: float
-    mass: float
-    width_km: float
-
-
-class Profile(Record):
-    """The misfit along depth. Pairs are for up and down."""
-
-    at_best: Equations
-    promise: float
-    nearest_km: float
-    range_km: float  # how far off a focus may plausibly be
-    regular: int  # it is a parabola
-    n_stops: Annotated[list[int], ("i8", (2,))]
-    open: Annotated[list[int], ("i8", (2,))]  # it ended short of a bound
-    stops: Annotated[Rows[Stop], (Stop.dtype, (2, MOST_STOPS))]
-    slices: Annotated[Rows[Slice], (Slice.dtype, (2 * (MOST_STOPS + 1) * SLICES,))]
-
-
-class Workspace(Record):
-    """The states of the solver's parts."""
-
-    problem: Problem
-    descent: Descent
-    search: Search
-    profile: Profile
-
-
 class Origin(Record):
     """An event's solution."""
 
@@ -297,19 +250,29 @@ class Origin(Record):
     n_outliers: int
     n_stations: int
     focus: Place
+    evidence: float  # the log of its probability, up to a constant of the event
     alternative: Place
     to_alternative: Annotated[Floats, ("f8", (4,))]
-    covariance: Annotated[Floats, ("f8", (4, 4))]
     rms_s: float
+    # The error bars.
+    covariance: Covariance
+    pick_covariance: Covariance
     depth_min_km: float
     depth_max_km: float
+    pick_depth_share: float  # of the depth's variance
+    model_share: float  # of the epicentre's
+    model_error_s: float
+    pick_level: float
+    prior_weight: float
+    freedom: float
+    pick_freedom: float
+    student: float
+    pick_student: float
+    # The bounds of depth, and the height from which a hung model counts it.
+    datum_km: float
     top_km: float
     bottom_km: float
-    model_error_s: float
-    scale: float
-    freedom: float
-    prior_weight: float
-    student: float
+    # The network.
     gap_deg: float
     secondary_gap_deg: float
     nearest_km: float

@@ -7,41 +7,58 @@ from numpy.typing import NDArray
 
 from hypocentre.jit import Rows, entry, inlined, kernel
 from hypocentre.location.solver import records
+from hypocentre.location.solver.appraisal.bars import (
+    add_curvature,
+    add_depth_errors,
+    add_outer,
+    add_source_side_error,
+    linear_errors,
+)
+from hypocentre.location.solver.appraisal.coverage import measure_coverage
+from hypocentre.location.solver.appraisal.profile import profile_depth
+from hypocentre.location.solver.appraisal.verdict import (
+    depth_is_unresolved,
+    flag_ambiguity,
+    flag_fragility,
+    flag_position,
+    judge_picks,
+)
 from hypocentre.location.solver.gather import gather, take_stock
-from hypocentre.location.solver.geiger import copy_trace
-from hypocentre.location.solver.geometry import focus_in, store
-from hypocentre.location.solver.network import measure_coverage
-from hypocentre.location.solver.profile import profile_depth
+from hypocentre.location.solver.geometry import focus_in, offset_km, store
+from hypocentre.location.solver.ground import ground_km
+from hypocentre.location.solver.predict import level_sensors
 from hypocentre.location.solver.records import (
+    EXCLUDED,
     OUT_OF_RANGE,
     USED,
-    Descent,
+    Direction,
     Fit,
     Focus,
     Options,
     Origin,
     Pick,
-    Problem,
-    Profile,
+    Place,
     Reading,
-    Search,
     Site,
     Trace,
-    Workspace,
 )
-from hypocentre.location.solver.search import find_minima, resume, return_to_best
-from hypocentre.location.solver.uncertainty import (
-    add_depth_errors,
-    errors_at_fixed_depth,
-    scale_errors,
+from hypocentre.location.solver.search.descent import settle
+from hypocentre.location.solver.search.geiger import copy_trace, refine
+from hypocentre.location.solver.search.minima import (
+    deficit,
+    find_minima,
+    prefer_current,
+    resume,
+    return_to_best,
+    settle_as_best,
+    try_mirrors,
 )
-from hypocentre.location.solver.verdict import (
-    depth_is_unresolved,
-    flag_ambiguity,
-    flag_depth,
-    judge_picks,
-)
+from hypocentre.location.solver.search.starts import first_guess
+from hypocentre.location.solver.state import Problem, Workspace
 from hypocentre.traveltime.arrival import Packed
+
+# A depth that the picks do not resolve is held here under a local network: mid upper crust.
+DEFAULT_DEPTH_KM = 10.0
 
 
 @entry
@@ -50,95 +67,107 @@ def solve_events(
     options: Rows[Options],
     offsets: NDArray[np.int64],
     picks: Rows[Pick],
+    directions: Rows[Direction],
     sites: Rows[Site],
+    starts: Rows[Place],
     slots: Rows[Reading],
     states: Rows[Workspace],
     origins: Rows[Origin],
     fits: Rows[Fit],
     traces: Rows[Trace],
 ) -> None:
-    """Fill `origins` and `fits`; event i has the picks from offsets[i] to offsets[i + 1].
+    """Fill `origins`, `fits` and `directions`; event i has the picks from offsets[i] to the next.
 
-    `options` and `states` have one row. `traces` has one per event, or none.
+    `options` and `states` have one row. `directions` has one a pick, `starts` and `traces` one an
+    event; or they have none. An event that has a start gets no wider search.
     """
     state = states[0]
-    problem, descent, search, profile = state.problem, state.descent, state.search, state.profile
-    for event, origin in enumerate(origins):
-        start, end = offsets[event], offsets[event + 1]
-        readings = slots[: gather(picks[start:end], sites, slots, problem)]
-        origin.status = _solve(
-            model, options[0], readings, problem, descent, search, profile, origin, fits[start:end]
-        )
-        if len(traces) and origin.status == records.LOCATED:
-            copy_trace(search.best_log, traces[event])
+    for event in range(len(origins)):
+        first, last, origin = offsets[event], offsets[event + 1], origins[event]
+        own = directions[first:last]
+        readings = slots[: gather(picks[first:last], own, sites, slots, state.problem)]
+        if model.hung and len(readings):
+            level_sensors(readings)
+            origin.datum_km = readings[0].elevation_km
+        trusted = len(starts) > 0 and not math.isnan(starts[event].x)
+        start = focus_in(starts[event] if trusted else options[0].start)
+        origin.status = _find(model, options[0], sites, readings, state, start, trusted, origin)
+        if origin.status == records.LOCATED:
+            _conclude(model, options[0], readings, state, origin, fits[first:last], own)
+            if len(traces):
+                copy_trace(state.search.best_log, traces[event])
 
 
-@inlined
-def _solve(
+@kernel
+def _find(
     model: Packed,
     options: Options,
+    sites: Rows[Site],
     readings: Rows[Reading],
-    problem: Problem,
-    descent: Descent,
-    search: Search,
-    profile: Profile,
+    state: Workspace,
+    start: Focus,
+    trusted: bool,
     origin: Origin,
-    fits: Rows[Fit],
 ) -> int:
-    # Which stations are within the selected distances is known only once there is a solution.
+    """Search, and again if the solution changes the ceiling or the stations within range."""
+    problem = state.problem
+    parts = (model, readings, problem, state.noise, state.descent, state.search)
+    focus = start
     for round_ in range(4):
-        stations = take_stock(readings, problem)
-        _pose(model, options, problem)
+        take_stock(readings, problem)
+        _pose(options, problem)
         origin.unknowns, origin.n_usable = problem.unknowns, problem.count
-        origin.top_km, origin.bottom_km = problem.min_depth_km, problem.max_depth_km
-        if problem.count < problem.unknowns:
+        # A direction can take the place of the depth, which is then held.
+        if problem.count + (problem.free_depth and problem.n_directions > 0) < problem.unknowns:
             return records.TOO_FEW_PICKS
-        if problem.free_epicentre and stations < 2:
+        if problem.free_epicentre and problem.n_stations < 2 and not problem.n_directions:
             return records.TOO_FEW_STATIONS
-        find_minima(model, readings, problem, descent, search, focus_in(options.start))
-        return_to_best(model, readings, problem, descent, search)
-        if round_ == 3 or not _select_by_distance(readings, options):
+        if math.isnan(focus.x):
+            focus = first_guess(readings, problem)
+        _bound_depth(model, options, sites, problem, focus)
+        find_minima(*parts, start, trusted)
+        focus, ceiling_km = return_to_best(*parts), problem.min_depth_km
+        if round_ == 3:
             break
-
-    depth_was_free = problem.free_depth
-    if not _conclude(model, options, readings, problem, descent, search, profile, origin, fits):
+        _bound_depth(model, options, sites, problem, focus)
+        binds = problem.min_depth_km != ceiling_km and (
+            focus.depth_km <= max(ceiling_km, problem.min_depth_km)
+        )
+        if not (_select_by_distance(readings, options) or binds):
+            break
+    origin.top_km, origin.bottom_km = problem.min_depth_km, problem.max_depth_km
+    if state.noise.kept < min(problem.unknowns, problem.count):
+        origin.n_usable = state.noise.kept
         return records.TOO_FEW_ARRIVALS
-    focus = focus_in(origin.focus)
-    flag_ambiguity(problem, search, focus, origin)
-    default_km = min(max(options.default_depth_km, problem.min_depth_km), problem.max_depth_km)
-    if depth_was_free and depth_is_unresolved(model, readings, fits, default_km, origin):
-        # The error bars stay those of the free depth: holding it adds no knowledge.
-        problem.free_depth, problem.unknowns = False, problem.unknowns - 1
-        problem.min_depth_km = problem.max_depth_km = default_km
-        find_minima(model, readings, problem, descent, search, focus)
-        focus = return_to_best(model, readings, problem, descent, search)
-        _record(model, readings, problem, descent, focus, origin, fits)
-        origin.flag_bits |= records.DEPTH_UNRESOLVED
-        origin.depth_min_km = min(origin.depth_min_km, default_km)
-        origin.depth_max_km = max(origin.depth_max_km, default_km)
-    measure_coverage(readings, fits, origin)
-    if depth_was_free:
-        flag_depth(readings, problem, focus, origin)
     return records.LOCATED
 
 
 @inlined
-def _pose(model: Packed, options: Options, problem: Problem) -> None:
-    """Set what is unknown, and the bounds of depth."""
+def _pose(options: Options, problem: Problem) -> None:
     problem.robust, problem.tracing = options.robust, options.tracing
-    problem.model_error = options.model_error
-    if model.flat_km < 0:
-        problem.ground_km = 0.0
-    given_km = options.min_depth_km
-    problem.max_depth_km = options.max_depth_km
-    problem.min_depth_km = (
-        min(-problem.ground_km, problem.max_depth_km) if math.isnan(given_km) else given_km
-    )
+    problem.model_error, problem.prior_weight = options.model_error, options.prior_weight
+    problem.plain = not options.robust and options.model_error == 0
     problem.free_epicentre = not options.fix_epicentre
     problem.free_depth = math.isnan(options.fix_depth_km)
+    problem.unknowns = problem.free_time + 2 * problem.free_epicentre + problem.free_depth
+
+
+@kernel
+def _bound_depth(
+    model: Packed, options: Options, sites: Rows[Site], problem: Problem, focus: Focus
+) -> None:
+    """Unless a limit is given, a focus may rise to the highest ground near it."""
+    problem.max_depth_km, problem.min_depth_km = options.max_depth_km, options.min_depth_km
+    problem.ground_km = math.inf
     if not problem.free_depth:
         problem.min_depth_km = problem.max_depth_km = options.fix_depth_km
-    problem.unknowns = 1 + 2 * problem.free_epicentre + problem.free_depth
+    elif math.isnan(options.min_depth_km):
+        problem.ground_km = highest_km = 0.0
+        if model.hung:
+            problem.ground_km = highest_km = -problem.level_km
+        elif model.flat_km >= 0:
+            problem.ground_km, highest_km = ground_km(sites, focus)
+        problem.min_depth_km = min(-highest_km, problem.max_depth_km)
 
 
 @inlined
@@ -149,56 +178,103 @@ def _select_by_distance(readings: Rows[Reading], options: Options) -> bool:
         wanted = options.min_distance_km <= reading.distance_km <= options.max_distance_km
         if wanted and reading.fate == OUT_OF_RANGE and reading.fate_in_range == USED:
             reading.fate, changed = USED, True
-        elif not wanted and reading.fate < records.EXCLUDED:
+        elif not wanted and reading.fate < EXCLUDED:
             reading.fate_in_range, reading.fate, changed = reading.fate, OUT_OF_RANGE, True
     return changed
 
 
-@inlined
+@kernel
 def _conclude(
     model: Packed,
     options: Options,
     readings: Rows[Reading],
-    problem: Problem,
-    descent: Descent,
-    search: Search,
-    profile: Profile,
+    state: Workspace,
     origin: Origin,
     fits: Rows[Fit],
-) -> bool:
+    directions: Rows[Direction],
+) -> None:
     """Find the best candidate's errors, moving on to any better minimum that shows on the way."""
+    problem, noise, descent = state.problem, state.noise, state.descent
+    search, profile = state.search, state.profile
+    parts = (model, readings, problem, noise, descent, search)
+    misfit = limit = 0.0
     for round_ in range(5):
-        focus = return_to_best(model, readings, problem, descent, search)
-        if descent.kept < problem.unknowns:
-            origin.n_usable = int(descent.kept)
-            return False
-        origin.flag_bits = options.flag_bits
-        _record(model, readings, problem, descent, focus, origin, fits)
-        limit = scale_errors(readings, problem, descent, options, origin)
-        errors_at_fixed_depth(readings, problem, descent, profile, origin)
+        focus = return_to_best(*parts)
+        store(focus, origin.focus)
+        origin.flag_bits = options.flag_bits | records.NOT_CONVERGED * (not descent.converged)
+        origin.evidence, misfit = search.candidates[search.best].evidence, descent.misfit
+        linear_errors(readings, problem, noise, descent, profile, options, origin)
+        flag_fragility(readings, problem, noise, origin)
+        judge_picks(model, readings, problem, noise, fits, directions, origin)
         if not problem.free_depth:
             break
-        rival = profile_depth(model, readings, problem, descent, profile, focus, limit)
+        limit = profile.widening * origin.student**2
+        rival = profile_depth(model, readings, problem, noise, descent, profile, focus, limit)
         add_depth_errors(problem, profile, options, origin)
         if rival.depth_km == focus.depth_km or round_ == 4:
             break
+        # Along the profile the weights are the same, so the lower misfit is the likelier.
         best = search.best
-        resume(model, readings, problem, descent, search, rival)
-        if search.best == best:
-            return_to_best(model, readings, problem, descent, search)
+        rival = refine(model, readings, problem, noise, descent, rival)
+        lower = descent.misfit < misfit - 1e-3 * min(misfit, 1.0) - 1e-9
+        if not lower and abs(rival.depth_km - focus.depth_km) < 0.01 * problem.scale:
             break
-    return True
+        resume(*parts, rival)
+        if lower and deficit(search, search.current) < limit:
+            prefer_current(readings, problem, descent, search)
+        if search.best == best:
+            return_to_best(*parts)
+            break
+        try_mirrors(*parts)
+    add_curvature(profile, origin)
+    add_source_side_error(problem, profile, origin)
+    flag_ambiguity(problem, search, origin)
+
+    default_km = options.default_depth_km
+    if math.isnan(default_km):
+        default_km = problem.scale * DEFAULT_DEPTH_KM + (1 - problem.scale) * problem.level_km
+    default_km = min(max(default_km, problem.min_depth_km), problem.max_depth_km)
+    starved = problem.count < problem.unknowns
+    if problem.free_depth and (starved or depth_is_unresolved(problem, default_km, origin)):
+        _hold_depth(model, readings, state, default_km, misfit, limit, origin, fits, directions)
+    measure_coverage(readings[: problem.n_onsets], fits, origin)
+    flag_position(model, readings, problem, profile, origin)
 
 
-@kernel
-def _record(
+@inlined
+def _hold_depth(
     model: Packed,
     readings: Rows[Reading],
-    problem: Problem,
-    descent: Descent,
-    focus: Focus,
+    state: Workspace,
+    depth_km: float,
+    misfit: float,
+    limit: float,
     origin: Origin,
     fits: Rows[Fit],
+    directions: Rows[Direction],
 ) -> None:
-    store(focus, origin.focus)
-    judge_picks(model, readings, problem, descent, focus, fits, origin)
+    """Move the solution to the default depth, unless it fits far worse there.
+
+    The error bars stay those of the free depth, about the new place: holding adds no knowledge.
+    """
+    problem, noise, descent = state.problem, state.noise, state.descent
+    free = focus_in(origin.focus)
+    settle_as_best(model, readings, problem, noise, descent, state.search, free)
+    problem.free_depth, problem.unknowns = False, problem.unknowns - 1
+    problem.min_depth_km = problem.max_depth_km = depth_km
+    start = Focus(free.x, free.y, free.z, depth_km, free.time_s)
+    held = refine(model, readings, problem, noise, descent, start)
+    # Within the confidence limit, and not three times the residuals where those are of any size.
+    if descent.misfit - misfit > min(limit, 8 * misfit + 1):
+        return
+    held = settle(model, readings, problem, noise, descent, held)
+    if noise.kept < problem.unknowns:
+        return
+    store(held, origin.focus)
+    judge_picks(model, readings, problem, noise, fits, directions, origin)
+    east_km, north_km = offset_km(free, held)
+    shift = (east_km, north_km, held.time_s - free.time_s, depth_km - free.depth_km)
+    add_outer(origin, shift, 1 / origin.student**2)
+    origin.flag_bits |= records.DEPTH_UNRESOLVED
+    origin.depth_min_km = min(origin.depth_min_km, depth_km)
+    origin.depth_max_km = max(origin.depth_max_km, depth_km)

@@ -32,6 +32,7 @@ def draw_travel_times(axes: Axes, origin: Origin, picks: pd.DataFrame, model: Mo
     Each pick is drawn at its residual from its curve, which takes out the differences in
     elevation, station term and ellipticity that one curve cannot show.
     """
+    model = model.under(origin["latitude"], origin["longitude"])
     picks = _with_residuals(picks)
     reach_km = farthest_km(picks)
     unit, unit_km = distance_unit(reach_km)

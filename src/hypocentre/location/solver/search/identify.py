@@ -5,9 +5,13 @@ import math
 import numpy as np
 
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import evaluate
+from hypocentre.location.solver.noise.review import sound_odds, swapped_density
 from hypocentre.location.solver.predict import predict
 from hypocentre.location.solver.records import (
     CLOCK,
+    NOBODY,
+    ONSET,
     OUTLIER,
     SWAPPED,
     USED,
@@ -16,7 +20,7 @@ from hypocentre.location.solver.records import (
     Focus,
     Reading,
 )
-from hypocentre.location.solver.weights import inlier_odds
+from hypocentre.location.solver.state import Problem
 from hypocentre.phases import CODES, LG, NAMES, P, S
 from hypocentre.traveltime.arrival import Packed
 
@@ -43,7 +47,20 @@ _MISTAKEN = {
     "PKiKP": "PKPdf PKPbc",
     "ScS": "S SKS",
     "SKS": "S ScS",
+    "PmP": "Pg Pb",
+    "SmS": "Sg Sb Lg",
+    "pwP": "pP sP",
+    "PPP": "PP",
+    "SSS": "SS",
+    "pPKPdf": "sPKPdf",
 }
+# The branches of a phase that crosses the core.
+for _family in ("pPKP", "sPKP", "SKP", "PKKP", "P'P'"):
+    _branches = [_family + branch for branch in ("df", "bc", "ab")]
+    for _name in {_family, *_branches} & set(NAMES):
+        _MISTAKEN[_name] = " ".join(
+            [*(b for b in _branches if b != _name), _MISTAKEN.get(_name, "")]
+        )
 _NEIGHBOURS = np.full((len(NAMES), 7), -1)
 for _name, _others in _MISTAKEN.items():
     _NEIGHBOURS[CODES[_name], : len(_others.split())] = [CODES[each] for each in _others.split()]
@@ -61,11 +78,13 @@ def _try_phase(
 
 
 @kernel
-def reidentify(model: Packed, readings: Rows[Reading], focus: Focus) -> bool:
-    """Give each misfitting reading the neighbouring phase that fits, if any; True on a change."""
+def reidentify(model: Packed, readings: Rows[Reading], problem: Problem, focus: Focus) -> bool:
+    """Give each misfitting onset the neighbouring phase that fits, if any; True on a change."""
     changed = False
-    for index, reading in enumerate(readings):
-        if reading.fate != USED or (reading.phase == reading.reported and reading.inlier > 0.5):
+    for index in range(problem.n_onsets):
+        reading = readings[index]
+        as_reported = reading.phase == reading.reported and reading.inlier > 0
+        if reading.fate != USED or as_reported or reading.reversed != NOBODY:
             continue
         before, best, best_odds = reading.phase, reading.reported, 1.0
         for column in range(-1, _NEIGHBOURS.shape[1]):
@@ -75,26 +94,33 @@ def reidentify(model: Packed, readings: Rows[Reading], focus: Focus) -> bool:
             residual_s = _try_phase(model, readings, index, focus, phase)
             if column < 0:
                 reading.absent = math.isnan(residual_s)
-            odds = inlier_odds(reading)
+            odds = sound_odds(reading, problem, residual_s, reading.variance_s2)
             if odds > best_odds:
                 best, best_odds = phase, odds
         _try_phase(model, readings, index, focus, best)
-        changed |= best != before
+        if best != before:
+            changed, reading.inlier = True, best_odds > 1
     return changed
 
 
 @kernel
-def restore_phases(model: Packed, readings: Rows[Reading], focus: Focus, robust: bool) -> None:
-    """Go back to the reported phases at a new start.
+def restore_phases(model: Packed, readings: Rows[Reading], problem: Problem, focus: Focus) -> None:
+    """Evaluate the readings at a new start, as the phases reported.
 
     Under the robust misfit, a crustal branch that is absent there stands in as the first arrival.
     """
     for reading in readings:
-        reading.phase, reading.inlier = reading.reported, 1.0
-    predict(model, readings, focus, 1)
-    for index, reading in enumerate(readings):
-        if robust and math.isnan(reading.residual_s) and reading.reported <= LG:
-            _try_phase(model, readings, index, focus, S if reading.wave else P)
+        reading.phase = reading.reported
+    for _ in range(2):
+        evaluate(model, readings, problem, focus)
+        changed = False
+        for reading in readings:
+            first = S if reading.wave else P
+            absent = math.isnan(reading.residual_s) and first < reading.phase <= LG
+            if absent and problem.robust and reading.kind == ONSET:
+                reading.phase, changed = first, True
+        if not changed:
+            break
 
 
 @kernel
@@ -106,11 +132,13 @@ def suggest_cause(model: Packed, readings: Rows[Reading], index: int, focus: Foc
         return WHOLE_HOURS
     if _whole(residual_s, 60.0, reading.variance_s2):
         return WHOLE_MINUTES
+    if swapped_density(readings, reading) > 0:
+        return SWAPPED
     twin = reading.twin
     while twin != index:
         other: Reading = readings[twin]
         alike = (other.residual_s - residual_s) ** 2 < 9 * (other.variance_s2 + reading.variance_s2)
-        if other.wave != reading.wave and other.inlier < 0.5 and alike:
+        if other.wave != reading.wave and not other.inlier and alike:
             return CLOCK
         twin = other.twin
     if phase <= LG and reading.partner < 0:

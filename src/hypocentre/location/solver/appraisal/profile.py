@@ -9,26 +9,18 @@ import math
 
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.equations import evaluate
-from hypocentre.location.solver.geiger import (
-    copy_rows,
+from hypocentre.location.solver.geometry import offset_km
+from hypocentre.location.solver.matrices import copy_equations
+from hypocentre.location.solver.noise.shared import form_normal_equations
+from hypocentre.location.solver.records import DEPTH, EAST, NORTH, RESIDUAL, Focus, Reading
+from hypocentre.location.solver.search.geiger import (
     eliminate,
     expected_misfit,
     follow,
-    form_normal_equations,
     next_depth_km,
 )
-from hypocentre.location.solver.geometry import offset_km
-from hypocentre.location.solver.records import (
-    DEPTH,
-    MOST_STOPS,
-    RESIDUAL,
-    Descent,
-    Focus,
-    Problem,
-    Profile,
-    Reading,
-)
-from hypocentre.traveltime.arrival import Packed
+from hypocentre.location.solver.state import MOST_STOPS, Descent, Noise, Problem, Profile
+from hypocentre.traveltime.arrival import Packed, next_interface_km
 
 _FINEST_STEP_KM = 0.005
 # Beyond this many times the rise at the confidence limit, a depth has no probability to speak of.
@@ -40,36 +32,42 @@ def profile_depth(
     model: Packed,
     readings: Rows[Reading],
     problem: Problem,
+    noise: Noise,
     descent: Descent,
     profile: Profile,
     best: Focus,
     limit: float,
 ) -> Focus:
-    """Fill `profile.stops`, given the swept equations at `best` in `profile.at_best`.
+    """Fill `profile.stops` and `profile.at_best`, given the normal equations at `best`.
 
     `limit` is the rise in misfit at the confidence limit. Returns a focus from which another
     minimum may be reached, or `best` if there is none. The readings are left evaluated elsewhere.
     """
+    # On a line of stations the linear error across it is infinite, but the true one is not.
+    for axis in (EAST, NORTH):
+        descent.normal[axis, axis] += profile.widening / profile.range_km**2
+    eliminate(problem, descent, 0.0)
+    copy_equations(descent.swept, profile.at_best, True)
     lowest = profile.at_best[RESIDUAL, RESIDUAL]
     # Picks better than their errors can tell apart minima that are closer together.
-    rise = min(1.44 * limit, 20 * max(lowest, 0.0) / descent.kept)
+    rise = min(1.44 * limit, 20 * max(lowest, 0.0) / noise.kept)
     first_km = math.sqrt(rise / profile.at_best[DEPTH, DEPTH])
-    first_km = max(min(first_km, 0.03 * problem.aperture_km, 20.0), _FINEST_STEP_KM)
+    first_km = max(min(first_km, 0.03 * problem.size_km, 20.0), _FINEST_STEP_KM * problem.scale)
 
     # A station overhead rules out distant depths. Without one, or with few picks, different
     # branches may fit as well.
-    below_km = best.depth_km + problem.ground_km
+    below_km = best.depth_km - problem.level_km
     range_km = 0.0 if profile.nearest_km < 1.5 * below_km else min(0.5 * profile.nearest_km, 40.0)
-    if descent.kept < 2 * problem.unknowns:
+    if noise.kept < 2 * problem.unknowns:
         range_km = min(max(profile.nearest_km, below_km), 40.0)
 
     profile.promise, profile.regular, profile.n_stops[0], profile.n_stops[1] = math.inf, True, 0, 0
     rival = best
     for side in range(2):
-        copy_rows(profile.at_best, descent.swept, 5)
+        copy_equations(profile.at_best, descent.swept, True)
         step_km = first_km if side else -first_km
         rival = _walk(
-            model, readings, problem, descent, profile, best, step_km, range_km, limit, rival
+            model, readings, problem, noise, descent, profile, best, step_km, range_km, limit, rival
         )
     return rival
 
@@ -79,6 +77,7 @@ def _walk(
     model: Packed,
     readings: Rows[Reading],
     problem: Problem,
+    noise: Noise,
     descent: Descent,
     profile: Profile,
     best: Focus,
@@ -93,8 +92,8 @@ def _walk(
     bound_km = problem.max_depth_km if side else problem.min_depth_km
     focus = best
     while focus.depth_km != bound_km and profile.n_stops[side] < MOST_STOPS:
-        depth_km = _next_stop_km(model, focus.depth_km, focus.depth_km + step_km, bound_km)
-        focus = _refit(model, readings, problem, descent, focus, depth_km, limit)
+        depth_km = _next_stop_km(model, problem, focus.depth_km, focus.depth_km + step_km, bound_km)
+        focus = _refit(model, readings, problem, noise, descent, focus, depth_km, limit)
         here = follow(descent, focus, depth_km)[0]
         rise, away_km = descent.swept[RESIDUAL, RESIDUAL] - lowest, depth_km - best.depth_km
         stop = profile.stops[side, profile.n_stops[side]]
@@ -112,7 +111,7 @@ def _walk(
         profile.regular &= parabolic or rise > NEGLIGIBLE * limit
         if rise > limit and not onward and abs(away_km) >= range_km:
             beyond_km = depth_km + away_km
-            clear = _next_stop_km(model, depth_km, beyond_km, bound_km) == beyond_km
+            clear = _next_stop_km(model, problem, depth_km, beyond_km, bound_km) == beyond_km
             if not rise < NEGLIGIBLE * limit or (parabolic and clear):
                 break
         growth = 1.0 if rise < 0.1 * limit or rise > NEGLIGIBLE * limit else 0.5
@@ -127,6 +126,7 @@ def _refit(
     model: Packed,
     readings: Rows[Reading],
     problem: Problem,
+    noise: Noise,
     descent: Descent,
     focus: Focus,
     depth_km: float,
@@ -136,11 +136,11 @@ def _refit(
     for _ in range(4):
         focus = follow(descent, focus, depth_km)[0]
         evaluate(model, readings, problem, focus)
-        form_normal_equations(readings, descent)
+        form_normal_equations(readings, noise, descent)
         # A depth at which used phases do not exist must not look better for having fewer picks.
         for reading in readings:
             if reading.weight > 0 and math.isnan(reading.residual_s):
-                descent.normal[RESIDUAL, RESIDUAL] += reading.inlier * limit
+                descent.normal[RESIDUAL, RESIDUAL] += limit
         eliminate(problem, descent, 0.0)
         fitted = descent.swept[RESIDUAL, RESIDUAL]
         if descent.normal[RESIDUAL, RESIDUAL] - fitted < max(4 * limit, 0.5 * fitted):
@@ -149,12 +149,13 @@ def _refit(
 
 
 @inlined
-def _next_stop_km(model: Packed, from_km: float, to_km: float, bound_km: float) -> float:
+def _next_stop_km(
+    model: Packed, problem: Problem, from_km: float, to_km: float, bound_km: float
+) -> float:
     """`to_km`, unless a bound or the far side of an interface comes first."""
     down = to_km > from_km
     to_km = min(to_km, bound_km) if down else max(to_km, bound_km)
-    for index in range(1, len(model.flat.layers)):
-        past_km = model.flat.layers[index].top_km + (1e-3 if down else -1e-3)
-        if (past_km - from_km) * (to_km - past_km) > 0:
-            to_km = past_km
-    return to_km
+    past_km = (1e-3 if down else -1e-3) * problem.scale
+    interface_km = next_interface_km(model, from_km - past_km / 2, to_km - past_km)
+    beyond_km = interface_km + past_km
+    return beyond_km if (beyond_km - from_km) * (to_km - beyond_km) > 0 else to_km

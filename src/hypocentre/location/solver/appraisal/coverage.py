@@ -3,13 +3,8 @@
 import math
 
 from hypocentre.jit import Rows, kernel
-from hypocentre.location.solver.records import (
-    OUTLIER,
-    Fit,
-    Origin,
-    Reading,
-)
-from hypocentre.location.solver.starts import sort_values
+from hypocentre.location.solver.records import OUTLIER, Fit, Origin, Reading
+from hypocentre.location.solver.sorting import sort_values
 
 # The GT5 criteria of Bondár and McLaughlin (2009) look only at stations this near.
 LOCAL_KM = 150.0

@@ -1,0 +1,1 @@
+"""What is said of a solution: its error bars, its network and its flags."""

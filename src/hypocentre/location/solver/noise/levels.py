@@ -1,0 +1,61 @@
+"""The sizes of an event's pick errors and model errors, as its residuals suggest them.
+
+Each is a factor on a variance, with one shape of prior in its logarithm x: Gaussian below what is
+expected and Cauchy above, since errors are often far larger than thought and seldom far smaller.
+The prior's strength on each side is Jordan and Sverdrup's (1981) K, in readings' worth of belief.
+"""
+
+import math
+
+from hypocentre.jit import inlined, kernel
+from hypocentre.location.solver.state import Level, Problem
+
+# Against a level below and above the expected. σ is known to 13% where it is stated, and to a
+# factor of 2 where it is not. A model's errors may well not show in the residuals at all.
+STATED_BELIEFS, DEFAULT_BELIEFS, MODEL_BELIEFS = (30.0, 30.0), (1.0, 1.0), (0.5, 2.0)
+# Station terms take up most of the model error that residuals can show.
+_CALIBRATED_LEVEL = 0.03
+LOWEST_PICK_LEVEL, LOWEST_MODEL_LEVEL = 1e-4, 1e-3
+
+
+@inlined
+def expected_model_level(problem: Problem) -> float:
+    return 1 - (1 - _CALIBRATED_LEVEL) * problem.calibrated
+
+
+@kernel
+def suggest_level(
+    level: Level,
+    squares: float,
+    freedom: float,
+    expected: float,
+    lowest: float,
+    beliefs: tuple[float, float],
+    yields: bool,
+) -> None:
+    """Maximise −½ (ν x + q e⁻ˣ) + log prior, for ν degrees of freedom and squares q.
+
+    Unless it `yields`, the prior is Gaussian on both sides.
+    """
+    squares, freedom = max(squares, 0.0) * level.value / expected, max(freedom, 1e-9)
+    now = math.log(level.value / expected)
+    before = freedom * now + squares * expected / level.value
+    level.gain, least = -math.inf, math.log(lowest / expected)
+    # The heavy tail can make a second maximum, near the residuals' own estimate.
+    for start in range(1 + (yields and squares > 2 * freedom)):
+        x, held, belief = math.log(squares / freedom) if start else 0.0, 0.0, 0.0
+        for _ in range(20):
+            pressure = squares * math.exp(-x)
+            belief = beliefs[int(x > 0 or (x == 0 and pressure > freedom))]
+            held = belief / (1 + belief * x * x / 4) if yields and x > 0 else belief
+            step = min(max((pressure - freedom - held * x) / (pressure + held + 1e-9), -1.0), 1.0)
+            x = max(x + step, least)
+            if abs(step) < 0.02 or x == least:
+                break
+        penalty = belief * x * x / 4
+        penalty = math.log1p(penalty) if yields and x > 0 else penalty
+        gain = 0.5 * (before - freedom * x - squares * math.exp(-x)) - penalty
+        if gain > level.gain:
+            level.wanted, level.gain = expected * math.exp(x), gain
+            level.belief = held if x > 0 else beliefs[1]
+            level.freedom = level.belief + freedom

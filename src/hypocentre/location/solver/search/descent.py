@@ -1,0 +1,140 @@
+"""From a start to a solution: first the basin, then the error model and the focus in turn."""
+
+import math
+
+from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import is_datum, takes_part
+from hypocentre.location.solver.geometry import offset_km
+from hypocentre.location.solver.noise.levels import expected_model_level
+from hypocentre.location.solver.noise.review import plausible_km, review, sort_out
+from hypocentre.location.solver.noise.shared import set_variances, weigh
+from hypocentre.location.solver.noise.sizes import size_errors
+from hypocentre.location.solver.records import NOBODY, Focus, Reading
+from hypocentre.location.solver.search.geiger import NARROWEST_CAUCHY, iterate, weigh_cauchy
+from hypocentre.location.solver.search.identify import reidentify, restore_phases
+from hypocentre.location.solver.search.starts import median_residual_s
+from hypocentre.location.solver.state import Descent, Level, Noise, Problem
+from hypocentre.traveltime.arrival import Packed
+
+# How the Cauchy scale shrinks at each step: TIGHT trusts the expected errors, and LOOSE lets the
+# residuals set the scale.
+TIGHT, LOOSE = 0.6, 1.0
+# Readings to leave out until the basin is found, if not one by its index.
+LATER_ONSETS = -2
+
+_ROUNDS = 24
+# The weights hardly depend on a change in the levels smaller than this factor.
+_SETTLED = 1.4
+_PLUNGE = 0.25
+
+
+@kernel
+def find_basin(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    start: Focus,
+    shrink: float,
+    omit: int,
+    inflate: bool,
+) -> Focus:
+    """Descend under Cauchy weights, and make a first choice of inliers and levels.
+
+    With `inflate`, the levels start from the residuals' spread if that is larger than expected.
+    """
+    descent.log.count, descent.cauchy = 0, 0.0
+    noise.pick.value, noise.model.value = 1.0, expected_model_level(problem)
+    restore_phases(model, readings, problem, start)
+    later_s = median_residual_s(readings[: problem.n_onsets], 1)
+    focus = Focus(start.x, start.y, start.z, start.depth_km, start.time_s + later_s)
+    for index in range(len(readings)):
+        reading = readings[index]
+        reading.residual_s -= later_s * reading.by_time
+        doubted = index == omit or reading.reversed != NOBODY
+        doubted |= omit == LATER_ONSETS and reading.later > 0
+        reading.inlier = is_datum(reading) and not (doubted and problem.robust)
+    if not problem.robust:
+        return focus
+
+    size_errors(model, readings, problem, focus)
+    set_variances(readings, problem, noise)
+    descent.cauchy = 1e3
+    for _ in range(2):
+        descent.cauchy = max(2 * weigh_cauchy(readings, descent.cauchy), NARROWEST_CAUCHY)
+    focus = iterate(model, readings, problem, noise, descent, focus, shrink)
+    size_errors(model, readings, problem, focus)
+    set_variances(readings, problem, noise)
+    level = 1.0
+    for _ in range(3 * inflate):
+        spread = 1.5 * weigh_cauchy(readings, descent.cauchy)
+        level, descent.cauchy = max(spread**2, 1.0), max(1.6 * spread, NARROWEST_CAUCHY)
+    # Of a catalogue's excess scatter, most is the model's, unless that is said to be exact.
+    noise.model.value *= level
+    noise.pick.value = 1.0 if problem.stated and problem.model_error > 0 else level
+    for reading in readings:
+        reading.inlier &= reading.residual_s**2 < 9 * level * reading.variance_s2
+    descent.cauchy = 0.0
+    return focus
+
+
+@kernel
+def settle(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    focus: Focus,
+) -> Focus:
+    """Renew weights, focus, inliers and levels in turn, from where the readings were evaluated.
+
+    They are left weighted and reviewed at the solution.
+    """
+    for round_ in range(_ROUNDS):
+        weighed_at = focus
+        size_errors(model, readings, problem, focus)
+        for reading in readings:
+            reading.inlier |= not problem.robust
+        weigh(readings, problem, noise)
+        focus = iterate(model, readings, problem, noise, descent, focus, TIGHT)
+        review(readings, problem, noise, descent, focus)
+        if round_ == _ROUNDS - 1:
+            break
+
+        # Late on, readings may only leave, so that one on the verge cannot swing for ever.
+        change, early = 0, round_ < _ROUNDS // 2
+        if problem.robust:
+            change = sort_out(readings, problem, noise, early)
+            if early and reidentify(model, readings, problem, focus):
+                change = max(change, 1)
+        east_km, north_km = offset_km(weighed_at, focus)
+        shift_km = math.sqrt(east_km**2 + north_km**2 + (focus.depth_km - weighed_at.depth_km) ** 2)
+        reach_km = plausible_km(readings, problem, focus)
+        settled = not change and (shift_km < 0.05 * reach_km or not early)
+        for reading in readings:
+            vanished = reading.weight > 0 and math.isnan(reading.residual_s)
+            appeared = not problem.robust and not reading.inlier and takes_part(reading)
+            settled &= not (vanished or (appeared and early))
+        # A blunder that has just left would still inflate the levels.
+        if (change < 2 or round_ >= 3) and not problem.plain:
+            if settled and _is_settled(noise.pick) and _is_settled(noise.model):
+                break
+            for_picks = noise.pick.wanted / noise.pick.value
+            for_model = noise.model.wanted / noise.model.value
+            # Each was found with the other held, so they could trade places for ever.
+            if min(for_picks, for_model) < _PLUNGE:
+                for_picks, for_model = min(for_picks, 1.0), min(for_model, 1.0)
+            elif round_ >= 6:
+                for_picks, for_model = math.sqrt(for_picks), math.sqrt(for_model)
+            noise.pick.value *= for_picks
+            noise.model.value *= for_model
+        elif settled:
+            break
+    return focus
+
+
+@inlined
+def _is_settled(level: Level) -> bool:
+    return level.value / _SETTLED < level.wanted < level.value * _SETTLED

@@ -1,0 +1,202 @@
+"""Geiger's iteration: weighted least squares on the linearised equations of condition.
+
+    r = ∂T/∂east δeast + ∂T/∂north δnorth + δH + ∂T/∂h δh
+
+Epicentre and origin time are eliminated first, which leaves one equation in depth. So depth can
+be bounded and restrained on its own where the misfit has a kink, at an interface or a change of
+branch, while the epicentre goes on converging.
+"""
+
+import math
+
+from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import evaluate
+from hypocentre.location.solver.geometry import moved, store
+from hypocentre.location.solver.matrices import WIDEST, copy_equations, sweep
+from hypocentre.location.solver.noise.shared import form_normal_equations, misfit_at
+from hypocentre.location.solver.records import (
+    DEPTH,
+    EAST,
+    MOST_ITERATIONS,
+    NORTH,
+    RESIDUAL,
+    TIME,
+    Focus,
+    Reading,
+    Trace,
+)
+from hypocentre.location.solver.state import Descent, Noise, Problem
+from hypocentre.traveltime.arrival import Packed, next_interface_km
+
+_LONGEST_STEP_KM = 2000.0
+_PAST_INTERFACE_KM = 0.0005
+# In sigmas. Narrower Cauchy weights would slight sound readings.
+NARROWEST_CAUCHY = 2.0
+
+
+@inlined
+def copy_trace(source: Trace, target: Trace) -> None:
+    target.count = source.count
+    for index in range(source.count):
+        target.steps[index] = source.steps[index]
+
+
+@kernel
+def weigh_cauchy(readings: Rows[Reading], scale: float) -> float:
+    """Weigh by 1 / (1 + (r / scale σ)²), and return the weighted rms of r / σ."""
+    squares, total, per_scale2 = 0.0, 1e-300, 1 / scale**2
+    for reading in readings:
+        reading.weight = 0.0
+        if reading.inlier and not math.isnan(reading.residual_s):
+            squared_s2 = reading.residual_s**2
+            reading.weight = 1 / (reading.repeats * (reading.variance_s2 + squared_s2 * per_scale2))
+            squares += reading.weight * squared_s2
+            total += reading.weight * reading.variance_s2
+    return math.sqrt(squares / total)
+
+
+@kernel
+def eliminate(problem: Problem, descent: Descent, damping: float) -> None:
+    """Sweep origin time and epicentre out of the normal equations, into `descent.swept`.
+
+    For those unknowns u, v: swept[u, v] is minus their covariance at fixed depth, swept[u,
+    RESIDUAL] their correction at fixed depth, and swept[u, DEPTH] minus their change with depth.
+    swept[RESIDUAL, RESIDUAL] is the misfit after that correction, and the depth correction is
+    swept[DEPTH, RESIDUAL] / swept[DEPTH, DEPTH].
+    """
+    swept = descent.swept
+    copy_equations(descent.normal, swept, problem.free_epicentre)
+    sweep(swept, TIME, 1 / WIDEST)
+    if problem.free_epicentre:
+        ridge = 1 / WIDEST + (damping + 1e-13) * abs(swept[EAST, EAST] + swept[NORTH, NORTH])
+        sweep(swept, NORTH, ridge)
+        sweep(swept, EAST, ridge)
+    swept[DEPTH, DEPTH] = max(swept[DEPTH, DEPTH], 0.0) + 1 / WIDEST
+
+
+@kernel
+def follow(descent: Descent, focus: Focus, depth_km: float) -> tuple[Focus, float]:
+    """The best focus at a given depth by the swept equations, and the length of the step."""
+    swept, down_km = descent.swept, depth_km - focus.depth_km
+    east_km = swept[EAST, RESIDUAL] - swept[EAST, DEPTH] * down_km
+    north_km = swept[NORTH, RESIDUAL] - swept[NORTH, DEPTH] * down_km
+    later_s = swept[TIME, RESIDUAL] - swept[TIME, DEPTH] * down_km
+    length_km = math.sqrt(east_km**2 + north_km**2 + down_km**2)
+    return moved(focus, east_km, north_km, later_s, depth_km), length_km
+
+
+@inlined
+def expected_misfit(descent: Descent, down_km: float) -> float:
+    """The misfit that the swept equations expect after `follow` goes down so far."""
+    swept = descent.swept
+    change = down_km * (swept[DEPTH, DEPTH] * down_km - 2 * swept[DEPTH, RESIDUAL])
+    misfit: float = swept[RESIDUAL, RESIDUAL] + change
+    return misfit
+
+
+@inlined
+def next_depth_km(problem: Problem, descent: Descent, depth_km: float, reach_km: float) -> float:
+    """The depth that the swept equations want, within reach and within bounds."""
+    if not problem.free_depth:
+        return depth_km
+    down_km = descent.swept[DEPTH, RESIDUAL] / descent.swept[DEPTH, DEPTH]
+    wanted_km = depth_km + min(max(down_km, -reach_km), reach_km)
+    bounded_km: float = min(max(wanted_km, problem.min_depth_km), problem.max_depth_km)
+    return bounded_km
+
+
+@kernel
+def iterate(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    focus: Focus,
+    shrink: float,
+) -> Focus:
+    """Descend from a focus at which the readings were evaluated; they are left so at the result.
+
+    While `descent.cauchy` is positive, it is the scale of Cauchy weights, which shrinks at least
+    by the factor `shrink` at each step. Those steps only need to find the basin. Otherwise the
+    weights stay as they are.
+    """
+    reach_km, damping, step_km = max(10 * problem.scale, 0.1 * problem.size_km), 0.0, 0.0
+    descent.converged = False
+    for iteration in range(61):
+        settled, before = True, descent.cauchy
+        if before > 0:
+            wanted = (1.2 if shrink < 1 else 1.5) * weigh_cauchy(readings, before)
+            descent.cauchy = max(min(shrink * before, wanted), NARROWEST_CAUCHY)
+            settled = descent.cauchy > 0.9 * before
+        form_normal_equations(readings, noise, descent)
+        _log(descent, focus, step_km, damping)
+        if iteration == 60:
+            break
+        # A gain of 1 in the misfit is a move of one sigma.
+        enough = (1e-4 if problem.plain else 2e-3) * min(
+            1.0, descent.misfit / len(readings)
+        ) + 1e-10
+        if before > 0:
+            enough = (0.5 if shrink < 1 else 0.05) * descent.cauchy**2
+        improved, moved_off = False, False
+        for _ in range(30):
+            eliminate(problem, descent, damping)
+            depth_km = next_depth_km(problem, descent, focus.depth_km, reach_km)
+            down_km = depth_km - focus.depth_km
+            gain = descent.misfit - expected_misfit(descent, down_km)
+            if not gain > enough:
+                break
+            trial, step_km = follow(descent, focus, depth_km)
+            achieved = 0.0
+            if step_km < _LONGEST_STEP_KM:
+                evaluate(model, readings, problem, trial)
+                achieved, moved_off = (descent.misfit - misfit_at(readings, noise)) / gain, True
+            interface_km = (
+                next_interface_km(model, focus.depth_km, depth_km) if achieved <= 0.25 else 0.0
+            )
+            short_km = abs(interface_km - focus.depth_km) + _PAST_INTERFACE_KM * problem.scale
+            if achieved > 0.25:
+                reach_km, damping = max(reach_km, 2 * abs(down_km)), damping / 3
+            elif step_km > 2 * abs(down_km):
+                damping = max(10 * damping, 1e-4)
+            elif achieved <= 0 and short_km < 0.9 * abs(down_km):
+                # The misfit has a kink there, and the slope beyond tells if it is the minimum.
+                reach_km = short_km
+            else:
+                reach_km = min(reach_km, max(abs(down_km), 1e-4 * problem.scale)) / 3
+            if achieved > 0:
+                focus, improved = trial, True
+                break
+        if not improved:
+            if moved_off:
+                evaluate(model, readings, problem, focus)
+            step_km = 0.0
+            if settled:
+                descent.converged = True
+                break
+    return focus
+
+
+@kernel
+def refine(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    start: Focus,
+) -> Focus:
+    """Descend from any focus, with the weights as they are."""
+    evaluate(model, readings, problem, start)
+    return iterate(model, readings, problem, noise, descent, start, 1.0)
+
+
+@inlined
+def _log(descent: Descent, focus: Focus, step_km: float, damping: float) -> None:
+    if step_km > 0 or descent.log.count == 0:
+        row = descent.log.steps[min(descent.log.count, MOST_ITERATIONS - 1)]
+        store(focus, row)
+        row.rms_s = descent.rms_s
+        row.step_km, row.damping = step_km, damping
+        descent.log.count = min(descent.log.count + 1, MOST_ITERATIONS)

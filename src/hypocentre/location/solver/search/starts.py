@@ -1,0 +1,198 @@
+"""Where to start: a guess from the earliest picks, and a coarse search of any extent."""
+
+import math
+
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
+from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import is_datum
+from hypocentre.location.solver.geometry import (
+    dot,
+    east_north,
+    focus_at,
+    focus_in,
+    offset_km,
+    store,
+    surface_km,
+)
+from hypocentre.location.solver.matrices import principal_axes
+from hypocentre.location.solver.predict import predict
+from hypocentre.location.solver.records import BACKAZIMUTH, NOBODY, ONSET, USED, Focus, Reading
+from hypocentre.location.solver.sorting import median_value
+from hypocentre.location.solver.state import Node, Problem, Search
+from hypocentre.traveltime.arrival import Packed
+
+_SEARCH_PICKS = 24
+_WIDEST_CELL_KM = 1500.0
+
+
+@kernel
+def median_residual_s(readings: Rows[Reading], stride: int) -> float:
+    """The median over every `stride`-th reading that has a clock and an arrival."""
+    count = 0
+    for index in range(0, len(readings), stride):
+        if readings[index].fate == USED and not math.isnan(readings[index].residual_s):
+            readings[count].sorted_value = readings[index].residual_s
+            count += 1
+    return median_value(readings, count)
+
+
+@kernel
+def first_guess(readings: Rows[Reading], problem: Problem) -> Focus:
+    """Under the three earliest picks, which are surely nearer the focus than most.
+
+    With fewer stations than that, it lies along a back-azimuth if there is one.
+    """
+    if problem.n_stations < 3:
+        start = along_backazimuth(readings, problem.size_km / 2, problem.level_km)
+        if not math.isnan(start.x):
+            return start
+    x_km = y_km = z_km = depth_km = parts = 0.0
+    after_s = -math.inf
+    for rank in range(3):
+        first, first_s = -1, math.inf
+        for index in range(len(readings)):
+            reading = readings[index]
+            # Without clocks, the shortest S−P is the nearest.
+            time_s = reading.time_s
+            if not problem.free_time and reading.partner != NOBODY:
+                time_s -= readings[reading.partner].time_s
+            timed = reading.kind == ONSET and (reading.fate == USED or not problem.free_time)
+            if is_datum(reading) and (timed or first < 0) and after_s < time_s < first_s:
+                first, first_s = index, time_s
+        if first >= 0:
+            # Unequal parts, so as not to start on a line of symmetry of the network.
+            part = 0.7**rank
+            x_km, y_km = x_km + part * readings[first].x_km, y_km + part * readings[first].y_km
+            z_km, after_s = z_km + part * readings[first].z_km, first_s
+            depth_km, parts = depth_km - part * readings[first].elevation_km, parts + part
+    return focus_at(x_km, y_km, z_km, depth_km / parts)
+
+
+@kernel
+def _along(centre: Focus, azimuth: float, distance_km: float, depth_km: float) -> Focus:
+    east, north = east_north((centre.x, centre.y, centre.z))
+    cos, sin = math.cos(distance_km / MEAN_RADIUS_KM), math.sin(distance_km / MEAN_RADIUS_KM)
+    e, n = sin * math.sin(azimuth), sin * math.cos(azimuth)
+    return Focus(
+        cos * centre.x + e * east[0] + n * north[0],
+        cos * centre.y + e * east[1] + n * north[1],
+        cos * centre.z + n * north[2],
+        depth_km,
+        0.0,
+    )
+
+
+@kernel
+def along_backazimuth(readings: Rows[Reading], distance_km: float, depth_km: float) -> Focus:
+    """So far from the first station that has a back-azimuth, up to the core's shadow; or NaN."""
+    for reading in readings:
+        if reading.kind == BACKAZIMUTH and is_datum(reading):
+            station = focus_at(reading.x_km, reading.y_km, reading.z_km, 0.0)
+            return _along(station, reading.time_s, min(distance_km, 90 * KM_PER_DEG), depth_km)
+    return Focus(math.nan, math.nan, math.nan, depth_km, 0.0)
+
+
+@kernel
+def measure_network(readings: Rows[Reading], search: Search, centre: Focus) -> None:
+    """Find the sensors' middle, east, north and down from under `centre`, and their axes."""
+    here, (east, north) = surface_km(centre), east_north((centre.x, centre.y, centre.z))
+    store(centre, search.centre)
+    middle, scatter, count = search.middle_km, search.scatter_km2, 0
+    for row in range(3):
+        middle[row] = scatter[row, 0] = scatter[row, 1] = scatter[row, 2] = 0.0
+    for reading in readings:
+        if is_datum(reading):
+            chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
+            place, count = (dot(chord, east), dot(chord, north), -reading.elevation_km), count + 1
+            for row in range(3):
+                middle[row] += place[row]
+                for column in range(3):
+                    scatter[row, column] += place[row] * place[column]
+    for row in range(3):
+        for column in range(3):
+            scatter[row, column] -= middle[row] * middle[column] / count
+    for row in range(3):
+        middle[row] /= count
+    principal_axes(scatter, search.axes)
+
+
+@kernel
+def off_the_line(search: Search, centre: Focus, away_km: float) -> Focus:
+    """A focus moved sideways from a line of sensors, on which times do not change across it."""
+    scatter, longest = search.scatter_km2, 0
+    for axis in range(3):
+        longest = axis if scatter[axis, axis] > scatter[longest, longest] else longest
+    azimuth = math.atan2(search.axes[longest, 0], search.axes[longest, 1]) + math.pi / 2
+    return _along(centre, azimuth, away_km, centre.depth_km)
+
+
+@kernel
+def mirror_image(search: Search, axis: int, focus: Focus) -> Focus:
+    """A focus reflected in the plane through the sensors' middle that is normal to an axis."""
+    centre, middle, normal = focus_in(search.centre), search.middle_km, search.axes[axis]
+    east_km, north_km = offset_km(centre, focus)
+    aside_km = (east_km - middle[0]) * normal[0] + (north_km - middle[1]) * normal[1]
+    aside_km += (focus.depth_km - middle[2]) * normal[2]
+    east_km, north_km = east_km - 2 * aside_km * normal[0], north_km - 2 * aside_km * normal[1]
+    depth_km = focus.depth_km - 2 * aside_km * normal[2]
+    return _along(centre, math.atan2(east_km, north_km), math.hypot(east_km, north_km), depth_km)
+
+
+@kernel
+def coarse_search(
+    model: Packed, readings: Rows[Reading], problem: Problem, centre: Focus, best: Rows[Node]
+) -> None:
+    """Fill the rows of `best` with the best nodes (focus, cost) on rings about `centre`.
+
+    The rings widen in proportion, so one search serves a mine and the whole Earth.
+    """
+    for row in best:
+        row.cost = math.inf
+    flat = model.flat_km == math.inf
+    reach_km = min(6 * problem.size_km, 5000.0) if flat else math.pi * MEAN_RADIUS_KM
+    stride = (len(readings) - 1) // _SEARCH_PICKS + 1
+    # Where there is room above the sensors, every other node lies there.
+    above_km = min(
+        max(2 * problem.level_km - centre.depth_km, problem.min_depth_km), centre.depth_km
+    )
+    if centre.depth_km - above_km < 0.4 * problem.size_km:
+        above_km = centre.depth_km
+    radius_km, turn = min(problem.size_km / 8, 50.0), 0.0
+    while radius_km < reach_km:
+        cell_km = 0.8 * radius_km
+        if problem.size_km > _WIDEST_CELL_KM:
+            cell_km = min(cell_km, _WIDEST_CELL_KM)
+        sin = math.sin(radius_km / MEAN_RADIUS_KM)
+        count = max(int(2 * math.pi * MEAN_RADIUS_KM * sin / cell_km + 0.5), 6)
+        for node in range(count):
+            depth_km = above_km if node % 2 else centre.depth_km
+            focus = _along(centre, 2 * math.pi * (node + turn) / count, radius_km, depth_km)
+            predict(model, readings, focus, stride)
+            _keep(best, focus, _cost(readings, stride, problem.size_km / 50))
+        radius_km, turn = radius_km + cell_km, turn + 0.382
+
+
+@inlined
+def _cost(readings: Rows[Reading], stride: int, scale_s: float) -> float:
+    """A misfit that grows slowly with the residual, so that blunders do not steer it."""
+    origin_s = median_residual_s(readings, stride)
+    scale_s = min(scale_s, 10.0)
+    cost = 0.0
+    for index in range(0, len(readings), stride):
+        if readings[index].fate == USED:
+            off_s = abs(readings[index].residual_s - origin_s)
+            cost += 4.0 if math.isnan(off_s) else math.log1p(off_s / scale_s)
+    return cost
+
+
+@inlined
+def _keep(best: Rows[Node], focus: Focus, cost: float) -> None:
+    """Put a node in place of the worst one kept, if it is better."""
+    worst = 0
+    for index in range(len(best)):
+        if best[index].cost > best[worst].cost:
+            worst = index
+    if cost < best[worst].cost:
+        row = best[worst]
+        store(focus, row)
+        row.cost = cost

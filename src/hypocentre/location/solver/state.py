@@ -1,0 +1,174 @@
+"""What each part of the solver keeps about the event at hand."""
+
+from typing import Annotated
+
+from hypocentre.geodesy import Floats
+from hypocentre.jit import Record, Rows
+from hypocentre.jit.vectors import WIDTH
+from hypocentre.location.solver.records import Covariance, Place, Trace
+
+MOST_TERMS = 128
+MOST_CANDIDATES = 64
+# Of the depth profile: stops on each side of the solution, and slices between two stops.
+MOST_STOPS, SLICES = 60, 8
+
+Equations = Annotated[Floats, ("f8", (5, 5))]  # by the four unknowns and the residual
+# Rows whose length is a power of two would compete for the same lines of the cache.
+_ROW = MOST_TERMS + WIDTH
+
+
+class Problem(Record):
+    """The event as posed: what is unknown, within what bounds, and from what data."""
+
+    robust: int
+    plain: int  # the papers' least squares: no blunders and no model error
+    tracing: int
+    model_error: float
+    prior_weight: float
+    # The unknowns.
+    free_epicentre: int
+    free_time: int
+    free_depth: int
+    unknowns: int
+    min_depth_km: float
+    max_depth_km: float
+    ground_km: float  # its height near the focus
+    # The data.
+    n_onsets: int  # the readings before the directions
+    count: int  # distinct data
+    n_stations: int
+    n_directions: int
+    differenced: int  # some are S−P
+    repeated: int  # some onset is reported twice
+    stated: int  # all state their error
+    calibrated: float  # the fraction that have station terms
+    # The network.
+    size_km: float  # its aperture, or the distance that S−P implies
+    scale: float  # of default times and lengths: 1, or less for a small network
+    level_km: float  # the mean depth of its sensors
+
+
+class Level(Record):
+    """A factor on one kind of variance."""
+
+    value: float  # in the weights
+    wanted: float  # as the residuals suggest
+    freedom: float  # how many readings' worth is known of it
+    belief: float  # how many of those are the prior's
+    gain: float  # in log probability, from its prior and from moving it to `wanted`
+
+
+class Noise(Record):
+    """The error model at the latest solution."""
+
+    pick: Level
+    model: Level
+    kept: int
+    n_terms: int
+    log_det: float  # what the shared terms add to the log determinant of the data's covariance
+    log_volume: float  # of the likely foci, as a part of all the plausible ones
+    covariance: Annotated[Floats, ("f8", (MOST_TERMS, _ROW))]  # of the terms, given the data
+    # For each column of the equations: its weighted sum in each term, and the terms fitted to it.
+    sums: Annotated[Floats, ("f8", (5, _ROW))]
+    fitted: Annotated[Floats, ("f8", (5, _ROW))]
+    precision: Annotated[Floats, ("f8", (_ROW,))]
+    pivot_row: Annotated[Floats, ("f8", (_ROW,))]
+    ridges: Annotated[Floats, ("f8", (4,))]  # the prior precision of each unknown
+    solved: Equations  # the normal equations, swept for every unknown
+
+
+class Descent(Record):
+    """The descent in progress."""
+
+    cauchy: float  # the scale of Cauchy weights, or 0 once the basin is found
+    misfit: float
+    rms_s: float  # for the trace
+    converged: int
+    normal: Equations
+    swept: Equations
+    log: Trace
+
+
+class Node(Place):
+    """A point of the coarse search."""
+
+    cost: float
+
+
+class Candidate(Place):
+    """Where a descent ended."""
+
+    basin: Place  # where its Cauchy stage ended
+    signature: int  # of the readings and level with which it went on from there
+    pick_level: float
+    model_level: float
+    evidence: float
+
+
+class Search(Record):
+    """The minima found so far, and the shape of the network, which says where to look."""
+
+    n_candidates: int
+    current: int  # the candidate at which the readings are evaluated, if any
+    best: int
+    confirmations: int  # descents that ended at the best again
+    nodes: Annotated[Rows[Node], (Node.dtype, (4,))]
+    candidates: Annotated[Rows[Candidate], (Candidate.dtype, (MOST_CANDIDATES,))]
+    best_log: Trace
+    centre: Place
+    middle_km: Annotated[Floats, ("f8", (3,))]  # east, north and down
+    scatter_km2: Annotated[Floats, ("f8", (3, 3))]
+    axes: Annotated[Floats, ("f8", (3, 3))]
+
+
+class Offset(Record):
+    """A change in each unknown."""
+
+    east_km: float
+    north_km: float
+    time_s: float
+    depth_km: float
+
+
+class Stop(Offset):
+    """A point of the depth profile."""
+
+    rise: float  # of the misfit
+
+
+class Slice(Offset):
+    """A thin part of the depth profile, read as a probability."""
+
+    density: float
+    mass: float
+    width_km: float
+
+
+class Profile(Record):
+    """The misfit along depth. Pairs are for up and down."""
+
+    at_best: Equations
+    total: Covariance  # the linear covariance
+    # The bars allow for more error than the weights: so many times, along depth, and what is added.
+    widening: float
+    unseen: Covariance
+    pick_normal: Covariance
+    promise: float
+    nearest_km: float
+    mean_km: float  # of the used sensors from the focus
+    range_km: float  # how far off a focus may plausibly be
+    regular: int  # it is a parabola
+    n_stops: Annotated[list[int], ("i8", (2,))]
+    open: Annotated[list[int], ("i8", (2,))]  # it ended short of a bound
+    stops: Annotated[Rows[Stop], (Stop.dtype, (2, MOST_STOPS))]
+    slices: Annotated[Rows[Slice], (Slice.dtype, (2 * (MOST_STOPS + 1) * SLICES,))]
+
+
+class Workspace(Record):
+    """The states of the solver's parts."""
+
+    noise: Noise
+    problem: Problem
+    descent: Descent
+    search: Search
+    profile: Profile
