@@ -1,4 +1,6 @@
+import inspect
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -7,9 +9,13 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import hypocentre as hc
+from hypocentre.cli import depth, thickness, wadati
 from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.parameters import written
 from hypocentre.errors import warn
+from hypocentre.location.settings import Settings
 
 PICKS = "event,station,phase,time\n1,Å,P,2020-01-01T00:00:01.500Z\n2,B,S,2020-01-01T00:09:01.000Z\n"
 
@@ -136,3 +142,33 @@ def test_an_ascii_terminal():
             stream.write("42°")
 
     assert CliRunner(charset="ascii").invoke(degrees).stdout == "42?"
+
+
+def test_options_passed_on_by_name_are_keywords_of_the_api():
+    for function, groups in {
+        Settings: [options.Solution, options.ErrorBars],
+        hc.calibrate: [options.DepthLimits, options.ModelError],
+        hc.wadati: [wadati.Fit],
+        hc.layer_thickness: [thickness.Errors],
+        hc.caloi_pair_depth: [depth.Pair, depth.Errors],
+        hc.inglada_depth: [depth.Times, depth.Errors],
+        hc.emergence_depth: [depth.Angle, depth.Crust, depth.AngleErrors],
+    }.items():
+        names = {option.name for group in groups for option in group.declared()}
+        assert names <= set(inspect.signature(function).parameters)
+
+
+def test_only_what_is_set_is_passed_on_and_zero_is_set():
+    assert options.ErrorBars({"model_error_pct": None}).keywords(options.ErrorBars) == {}
+    zero = {"model_error_pct": 0.0}
+    assert options.ErrorBars(zero).keywords(options.ErrorBars) == zero
+
+
+def test_help_has_each_option_once_under_a_heading(run):
+    sections = re.split(r"^(\w[\w ]*):$", run("locate", "--help").stdout, flags=re.MULTILINE)
+    headed = dict(zip(sections[1::2], sections[2::2], strict=True))
+    assert "--fix-depth KM" in headed["Solution"]
+    assert "--vp KM_S" in headed["Model"]
+    listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", "".join(headed.values()), re.MULTILINE)
+    flags = [option.flags[-1] for option in Locate.declared() if option.flags]
+    assert sorted(listed) == sorted([*flags, "--help", "--version"])

@@ -21,6 +21,7 @@ class Calibrate(
     options.ModelChoice,
     options.Selecting,
     options.DepthLimits,
+    options.ModelError,
     options.Output,
     options.Plot,
     inputs.Reading,
@@ -88,5 +89,5 @@ def _calibrate(settings: Calibrate) -> Calibration:
             selection=inputs.selection(),
             jobs=settings.jobs,
             progress=lambda: advance(1),
-            **settings.keywords(options.DepthLimits),
+            **settings.keywords(options.DepthLimits, options.ModelError),
         )

@@ -97,7 +97,7 @@ class DepthLimits(Options, heading=SOLUTION):
 
     fix_depth_km = number("--fix-depth", "KM", "Hold the depth.")
     min_depth_km = number(
-        "--min-depth", "KM", "Shallowest depth.  [default: the highest station's ground]"
+        "--min-depth", "KM", "Shallowest depth.  [default: the highest ground nearby]"
     )
     max_depth_km = number("--max-depth", "KM", "Deepest depth.  [default: 700]")
 
@@ -111,14 +111,18 @@ class Solution(DepthLimits, heading=SOLUTION):
     sp_only = names("--sp-only", "A,B", "Use these stations through S-P alone (bad clocks).")
     start = numbers("--start", "LAT,LON[,KM]", "Also try this start.", 2, 3)
     fix_epicentre = pair("--fix-epicentre", "LAT,LON", "Hold the epicentre.")
-    default_depth_km = number("--default-depth", "KM", "For unresolved depths.  [default: 10]")
+    default_depth_km = number(
+        "--default-depth", "KM", "For unresolved depths.  [default: 10, less under a small network]"
+    )
 
 
 class ModelError(Options, heading=ERRORS):
     """Named as the keyword of the API."""
 
     model_error_pct = number(
-        "--model-error", "PCT", "Error of predicted times, in percent of the travel time."
+        "--model-error",
+        "PCT",
+        "Error of the model's speeds, in percent; 0 if it is exact.  [default: 2; 0 for l2]",
     )
 
 
