@@ -170,6 +170,7 @@ def test_the_times_command_needs_an_epicentre(run, tmp_path):
     assert "--epicentre" in run(*words).stderr
     epicentre = "{latitude},{longitude}".format_map(FOCUS.iloc[0])
     words += ["-s", tmp_path / "s.csv", "--epicentre", epicentre, "--depth", 12]
+    assert "5 × 4 × 4 nodes, trilinear" in run(*words).stdout
     assert re.search(r"\n0 +P +P +12\.00 +5\.00 .* 2\.000 ", run(*words).stdout)
 
 

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from hypocentre import HypocentreWarning, InputError, load_model, read_model, travel_times
+from hypocentre import HypocentreWarning, InputError, load_model, locate, read_model, travel_times
+from hypocentre.geodesy import displaced, distance_azimuth
 
 STATION0 = """RESET TEST(56)= 1.0
 
@@ -109,3 +110,31 @@ def test_an_option_that_would_do_nothing_is_refused():
         load_model("ak135", interpolation="linear")
     with pytest.raises(InputError, match="for 3-D models"):
         load_model(vp_km_s=6, spacing_km=1)
+
+
+def test_hypoinverses_datum_gives_its_depth(run, shared):
+    """It reports 8.81 km below a datum that is 910 m above the sea."""
+    folder = shared / "cases/hypoinverse-datum"
+    words = ["locate", folder / "a.arc", "-m", folder / "a.crh", "--vp-vs", 1.754]
+    result = run(*words, "-s", folder / "a.sta", "-f", "csv")
+    found = pd.read_csv(io.StringIO(result.stdout)).iloc[0]
+    assert found["datum_m"] == approx(910)
+    assert found["model_depth_km"] == approx(8.81, abs=0.1)
+    assert found["depth_km"] == approx(found["model_depth_km"] - 0.91, abs=1e-3)
+    result = run(*words, "-s", folder / "w.sta", "-f", "csv")
+    assert pd.read_csv(io.StringIO(result.stdout))["n_used"][0] == 9
+
+
+def test_a_hung_model_hangs_from_the_five_nearest_stations():
+    east_km = np.array([2.0, -4, 6, -8, 10, -30, 40])
+    latitude, longitude = displaced(45, 10, east_km, [3, 1, -5, -2, 4, 9, -9])
+    stations = pd.DataFrame({"station": list("ABCDEFG"), "latitude": latitude})
+    stations = stations.assign(longitude=longitude, elevation_m=[600, 800, 1000, 1200, 1400, 0, 0])
+    # On the model's top, every sensor is 9 km above a focus 8 km below the sea.
+    length_km = np.hypot(distance_azimuth(45, 10, latitude, longitude)[0], 9)
+    picks = pd.concat(
+        stations[["station"]].assign(phase=wave, time=1.6e9 + length_km / speed)
+        for wave, speed in (("P", 6), ("S", 3))
+    )
+    found = locate(picks, stations, load_model(vp_km_s=6, vp_vs=2, datum="stations"))
+    assert found.origins["depth_km"].item() == approx(8, abs=0.005)
