@@ -24,6 +24,7 @@ from .classical.origin_time.wadati import wadati as wadati
 from .errors import HypocentreError as HypocentreError
 from .errors import HypocentreWarning as HypocentreWarning
 from .errors import InputError as InputError
+from .formats.differential.read import read_differential as read_differential
 from .formats.quakeml.obspy_bridge import from_obspy as from_obspy
 from .formats.quakeml.obspy_bridge import to_obspy as to_obspy
 from .formats.read import read_model as read_model
@@ -33,13 +34,18 @@ from .formats.read import read_station_terms as read_station_terms
 from .formats.read import read_stations as read_stations
 from .formats.write import write_origins as write_origins
 from .location.locate import locate as locate
+from .location.paths import station_times as station_times
 from .location.result import Locations as Locations
+from .magnitude.scale import MagnitudeScale as MagnitudeScale
+from .relocation.relocate import relocate as relocate
+from .relocation.result import Relocation as Relocation
 from .report.figures.calibration import plot_calibration as plot_calibration
 from .report.figures.catalogue import plot_catalogue as plot_catalogue
 from .report.figures.curves import plot_curves as plot_curves
 from .report.figures.depths import plot_caloi as plot_caloi
 from .report.figures.depths import plot_emergence as plot_emergence
 from .report.figures.event import plot_event as plot_event
+from .report.figures.relocation import plot_relocation as plot_relocation
 from .report.figures.turning import plot_turning as plot_turning
 from .report.figures.wadati import plot_wadati as plot_wadati
 from .report.page.html import write_html as write_html

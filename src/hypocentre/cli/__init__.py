@@ -9,7 +9,7 @@ from hypocentre.cli.shared.runtime import CONTEXT_SETTINGS, version_option
 
 COMMANDS = (
     *("locate", "wadati", "depth", "curve", "thickness", "turning"),
-    *("times", "models", "calibrate", "simulate", "convert", "example"),
+    *("times", "models", "calibrate", "relocate", "simulate", "convert", "example"),
 )
 
 

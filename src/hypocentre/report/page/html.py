@@ -1,4 +1,4 @@
-"""The one-file HTML report of `locate`."""
+"""The one-file HTML report of `locate` and `relocate`."""
 
 from __future__ import annotations
 
@@ -22,8 +22,10 @@ import hypocentre
 from hypocentre.errors import counted, printable
 from hypocentre.formats.saving.atomic import atomic_file
 from hypocentre.location.result import Locations
+from hypocentre.relocation.result import Relocation
 from hypocentre.report.figures import render_figure
 from hypocentre.report.figures.locations import plot_locations
+from hypocentre.report.figures.relocation import plot_relocation
 from hypocentre.report.origins import (
     Facts,
     event_warnings,
@@ -40,6 +42,7 @@ from hypocentre.report.picks import (
     station_means,
     text_cells,
 )
+from hypocentre.report.relocation import relocation_facts
 from hypocentre.report.summary import Summary
 from hypocentre.report.terminal.catalogue import iso_times
 
@@ -47,6 +50,12 @@ MOST_EVENTS = 10_000
 MOST_PICKS = 1_000_000
 
 _TEXT_COLUMNS = (*TEXT_COLUMNS, "Event", "Origin time", "Quality", "Status")
+_RELOCATED_COLUMNS = {
+    "relative_semi_major_km": (("Relative", "km"), 3),
+    "shift_km": (("Shift", "km"), 2),
+    "cluster": (("Cluster", ""), 0),
+    "n_links": (("Links", ""), 0),
+}
 
 
 def write_html(
@@ -64,7 +73,7 @@ def write_html(
     Parameters
     ----------
     locations
-        What `locate` returned.
+        What `locate` or `relocate` returned.
     path
         The file to write, whole or not at all.
     command
@@ -79,7 +88,8 @@ def write_html(
     )
     html = environment.from_string(template).render(
         **(_event(locations) if len(locations.origins) == 1 else _catalogue(locations)),
-        figure=_figure(locations),
+        figure=_figure(locations) if len(locations.residuals) else None,
+        relocation=_relocation(locations),
         run=_run_facts(locations, command, inputs),
         text_columns=_TEXT_COLUMNS,
         rows=lambda columns: zip(*columns.values(), strict=True),
@@ -112,6 +122,13 @@ def _policy(script: str, style: str) -> str:
 
 def _figure(locations: Locations) -> str:
     return _base64(render_figure(plot_locations(locations), "png"))
+
+
+def _relocation(locations: Locations) -> dict[str, Any] | None:
+    if not isinstance(locations, Relocation):
+        return None
+    figure = _base64(render_figure(plot_relocation(locations), "png"))
+    return {"facts": relocation_facts(locations), "figure": figure}
 
 
 def _event(locations: Locations) -> dict[str, Any]:
@@ -181,6 +198,11 @@ def _event_columns(origins: pd.DataFrame) -> Columns:
         ("Outliers", ""): number_cells(origins["n_outliers"], 0),
         ("Gap", "deg"): number_cells(origins["gap_deg"], 0),
         ("Semi-major", "km"): number_cells(origins["semi_major_km"], 2),
+        **{
+            heading: number_cells(origins[name], decimals)
+            for name, (heading, decimals) in _RELOCATED_COLUMNS.items()
+            if name in origins
+        },
         ("Quality", ""): text_cells(origins["quality"]),
         ("Note", ""): text_cells(notes),
     }

@@ -1,0 +1,1 @@
+"""Differential times: the files of hypoDD and GrowClust, and tables."""

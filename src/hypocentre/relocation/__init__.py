@@ -1,0 +1,1 @@
+"""All the events of a catalogue, located together."""

@@ -1,0 +1,1 @@
+"""The joint inversion for hypocentres and for the errors of the model, on flat arrays."""

@@ -1,0 +1,110 @@
+"""A catalogue before and after relocation: maps, and sections along and across its main trend."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hypocentre.errors import InputError, counted
+from hypocentre.geodesy import Floats
+from hypocentre.location.term_grid import Plane
+from hypocentre.report.figures import style
+
+if TYPE_CHECKING:
+    from hypocentre.relocation.result import Relocation
+
+_PLACE = ["latitude", "longitude", "depth_km"]
+_TREND_EVENTS = 4000
+_WIDTH_IN = 12.0
+
+
+def plot_relocation(relocation: Relocation) -> Figure:
+    """The events before and after, on the same axes and without exaggeration.
+
+    The trend is the direction from which the events look sharpest. The axes leave out events that
+    lie far from the rest, and the title counts them.
+    """
+    located = relocation.origins["latitude"].notna().to_numpy()
+    if not located.any():
+        raise InputError("there is nothing to draw: no event was located")
+    tables = relocation.start[located], relocation.origins[located]
+    plane = Plane.amid(tables[1]["latitude"], tables[1]["longitude"])
+    clouds_km = [plane.points_km(*table[_PLACE].to_numpy().T) for table in tables]
+    trend_deg = main_trend_deg(clouds_km[1])
+    # East, north, down, along, across.
+    clouds_km = [np.column_stack([each, _turned(each, trend_deg)]) for each in clouds_km]
+    limits_km = _limits_km(clouds_km)
+    spans_km = np.diff(limits_km).ravel()
+    outside = ((clouds_km[1] < limits_km[:, 0]) | (clouds_km[1] > limits_km[:, 1])).any(axis=1)
+
+    widths = np.array([spans_km[0] / spans_km[1], *(spans_km[3:] / spans_km[2])])
+    title = (
+        f"{counted(len(tables[1]), 'event')} about {plane.latitude:.3f}°, {plane.longitude:.3f}°"
+    )
+    title += f"; {outside.sum():,} beyond the axes" * bool(outside.any())
+    height_in = np.clip(2 * (_WIDTH_IN - 2) / widths.sum() + 1.9, 5.0, 10.0)
+    figure = style.new_figure(_WIDTH_IN, height_in, title)
+    rows = figure.subplots(2, 3, width_ratios=widths.tolist(), sharex="col", sharey="col")
+    panels = (
+        ("map", 0, 1, "East (km)", "North (km)"),
+        ("along", 3, 2, f"Towards N{trend_deg:.0f}°E (km)", "Depth (km)"),
+        ("across", 4, 2, f"Towards N{trend_deg + 90:.0f}°E (km)", "Depth (km)"),
+    )
+    alone = tables[1]["cluster"].to_numpy() == 0
+    area_pt2 = np.clip(3000 / len(alone), 0.3, 12.0)
+    for row, when, cloud_km in zip(rows, ("Before", "After"), clouds_km, strict=True):
+        for axes, (name, x, y, xlabel, ylabel) in zip(row, panels, strict=True):
+            style.dress(axes, f"{when}: {name}", xlabel, ylabel)
+            colour = style.BLUE if when == "After" else style.GREY
+            dots = {"lw": 0, "rasterized": len(alone) > 5000}
+            axes.scatter(*cloud_km[~alone][:, [x, y]].T, area_pt2, colour, **dots)
+            if alone.any():
+                where = cloud_km[alone][:, [x, y]].T
+                axes.scatter(*where, 14, style.VERMILION, "x", lw=0.8, label="isolated")
+            axes.set(xlim=limits_km[x], ylim=limits_km[y, :: -1 if y == 2 else 1], aspect="equal")
+        _mark_map(row[0], relocation, plane, trend_deg, spans_km[3])
+    style.add_legend(rows[0, 0])
+    return figure
+
+
+def main_trend_deg(points_km: Floats) -> float:
+    """The azimuth along which the most events line up, seen from the side."""
+    points_km = points_km[:: len(points_km) // _TREND_EVENTS + 1]
+    spread_km = np.median(np.linalg.norm(points_km - np.median(points_km, axis=0), axis=1))
+    cell_km = max(spread_km, 1e-6) * np.clip(2 / np.sqrt(len(points_km)), 0.05, 0.5)
+    sharpness = np.zeros(180)
+    # The coarser cells see the whole zone, and the finer its planes.
+    for size_km in (cell_km, 4 * cell_km):
+        down = np.floor(points_km[:, 2] / size_km)
+        for azimuth_deg in range(180):
+            across = np.floor(_turned(points_km, azimuth_deg)[:, 1] / size_km)
+            counts = np.unique(across + 1j * down, return_counts=True)[1]
+            sharpness[azimuth_deg] += np.log(counts @ counts)
+    smoothed = np.roll(sharpness, 1) + sharpness + np.roll(sharpness, -1)
+    return float(np.argmax(smoothed))
+
+
+def _turned(points_km: Floats, azimuth_deg: float) -> Floats:
+    sin, cos = np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))
+    return np.asarray(points_km[:, :2] @ np.array([[sin, cos], [cos, -sin]]))
+
+
+def _limits_km(clouds_km: list[Floats]) -> Floats:
+    """For each coordinate, a range that holds the bulk before and after; none is a sliver."""
+    ends = np.array([np.quantile(cloud_km, [0.02, 0.98], axis=0) for cloud_km in clouds_km])
+    low, high = ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)
+    halves = np.maximum(0.62 * (high - low), max(0.2 * (high - low).max(), 1e-3))
+    return np.asarray((low + high)[:, None] / 2 + halves[:, None] * [-1, 1])
+
+
+def _mark_map(
+    axes: Axes, relocation: Relocation, plane: Plane, trend_deg: float, length_km: float
+) -> None:
+    stations = relocation.stations
+    sites_km = plane.points_km(stations["latitude"], stations["longitude"], np.zeros(len(stations)))
+    axes.plot(*sites_km[:, :2].T, **style.varied(style.STATION, ms=5))
+    ends_km = np.outer([np.sin(np.radians(trend_deg)), np.cos(np.radians(trend_deg))], [-1, 1])
+    axes.plot(*(length_km * ends_km), color=style.ORANGE, lw=0.6, ls="--", zorder=0.9)
