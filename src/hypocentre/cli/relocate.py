@@ -157,7 +157,7 @@ def _write_origins(settings: Relocate, relocation: Relocation, stack: ExitStack)
         from hypocentre.report.terminal.locations import print_locations
 
         console = make_console(stack.enter_context(runtime.open_text(settings.output)))
-        print_locations(console, [relocation])
+        print_locations(console, [relocation], given=results.given_options())
         console.line()
     else:
         results.write_origins(settings, iter([relocation]), stack)

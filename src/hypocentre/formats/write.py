@@ -11,7 +11,7 @@ import pandas as pd
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.saving.atomic import atomic_file
 from hypocentre.formats.saving.event_writer import Writer
-from hypocentre.formats.saving.table_writer import TableWriter
+from hypocentre.formats.saving.table_writer import TableWriter, finer_digits
 from hypocentre.formats.writers import (
     ORIGIN_FORMATS,
     PICK_FORMATS,
@@ -50,19 +50,20 @@ def write_origins(
     if not (format := format or format_of(path)):
         message = f"the extension does not name a format; give one of {listed(ORIGIN_FORMATS)}"
         raise InputError(message, os.fspath(path))
-    with atomic_file(path) as stream, origin_writer(stream, format) as write:
+    finer = finer_digits(getattr(locations, "stations", pd.DataFrame()))
+    with atomic_file(path) as stream, origin_writer(stream, format, finer) as write:
         write(locations.origins, locations.residuals)
 
 
 @contextmanager
 def origin_writer(
-    stream: IO[bytes], format: str
+    stream: IO[bytes], format: str, finer: int = 0
 ) -> Iterator[Callable[[pd.DataFrame, pd.DataFrame], None]]:
     """Give a function that writes the origins and residuals of a chunk of events."""
     _check(format, ORIGIN_FORMATS, "origins")
     if format in TABLE_FORMATS:
         with TableWriter(stream, format) as table:
-            yield lambda origins, _: table.write(origins)
+            yield lambda origins, _: table.write(origins, finer)
     else:
         writer = _writer(format, stream)
         yield writer.write

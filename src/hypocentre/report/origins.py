@@ -6,18 +6,19 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from hypocentre.errors import counted, printable
-from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.location.flags import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
+from hypocentre.geodesy import Floats
+from hypocentre.location.flags import GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
 from hypocentre.location.result import Locations
-from hypocentre.report.values import format_number, format_time
-from hypocentre.tables import source_of
+from hypocentre.report.scale import Scale
+from hypocentre.report.values import format_number
 
 Origin = Mapping[Any, Any]
 Facts = list[tuple[str, str]]
 
-DEGREES_BEYOND_KM = 1500.0
-OUTSIDE_NETWORK_GAP_DEG = 180.0
 HELD_DEPTH_FLAGS = ("depth_fixed", "depth_unresolved")
 
 
@@ -41,124 +42,144 @@ def depth_is_held(origin: Origin) -> bool:
     return any(flag in HELD_DEPTH_FLAGS for flag in flags_of(origin))
 
 
-def distance_unit(farthest_km: float) -> tuple[str, float]:
-    """The unit that reads best for stations out to a distance, and its length in km."""
-    return ("deg", KM_PER_DEG) if farthest_km > DEGREES_BEYOND_KM else ("km", 1.0)
-
-
-def format_position(latitude: float, longitude: float) -> str:
-    """'42.8123°N 13.2170°E'."""
-    north, east = "S" if latitude < 0 else "N", "W" if longitude < 0 else "E"
-    return f"{abs(latitude):.4f}°{north} {abs(longitude):.4f}°{east}"
-
-
-def format_km(length_km: float) -> str:
-    """A length in km, to 10 m when short and 100 m when long."""
-    return format_number(length_km, 2 if abs(length_km) < 100 else 1)
-
-
-def solution_facts(locations: Locations, origin: Origin) -> Facts:
+def solution_facts(locations: Locations, origin: Origin, scale: Scale) -> Facts:
     """What was found for one event and how well, as labelled lines."""
     if not is_located(origin):
         return [("Failed", printable(origin["reason"]))]
-    return [
-        ("Origin time", _time(origin)),
-        ("Epicentre", _epicentre(origin)),
-        ("Depth", _depth(origin)),
-        ("Errors", _scaling(origin)),
-        *([] if locations.posterior is None else [("Posterior", _posterior(origin))]),
-        ("Fit", _fit(origin, locations.settings.misfit)),
-        ("Network", _network(origin)),
-        ("GT5", _ground_truth(origin)),
-    ]
-
-
-def source_facts(locations: Locations) -> Facts:
-    """The model and the stations in use, as labelled lines."""
-    stations = source_of(locations.stations) or "table"
-    return [("Model", printable(locations.model.name)), ("Stations", printable(stations))]
-
-
-def event_warnings(origin: Origin) -> Facts:
-    """What an analyst should know before trusting an origin, in plain words."""
-    if not is_located(origin):
-        return []
-    flags = flags_of(origin)
+    settings = locations.settings
     facts = [
-        ("Note" if flag.endswith("_fixed") else "Warning", _flag_sentence(flag, origin))
-        for flag in flags
+        ("Origin time", _time(origin, scale)),
+        ("Epicentre", _epicentre(origin, scale)),
+        ("Depth", _depth(origin, scale)),
+        ("Magnitude", magnitude_words(origin)),
+        ("Type", printable(_text(origin, "event_type"))),
+        ("Errors", _scaling(origin)),
+        *_two_kinds(origin, settings.model_error_in_force_pct, scale),
+        ("Posterior", "" if locations.posterior is None else _posterior(origin, scale)),
+        ("Fit", _fit(origin, settings.misfit, scale)),
+        ("Network", _network(origin, scale)),
+        # Five km is no standard for a network that is smaller.
+        ("GT5", "" if scale.finer else _ground_truth(origin)),
     ]
-    if origin["gap_deg"] > OUTSIDE_NETWORK_GAP_DEG and "epicentre_fixed" not in flags:
-        outside = f"The event is outside the network (gap {origin['gap_deg']:.0f}°)"
-        facts.append(("Warning", f"{outside}, so errors in the model can shift it."))
-    return facts
+    return [(label, text) for label, text in facts if text]
 
 
-def _flag_sentence(flag: str, origin: Origin) -> str:
-    sentence = FLAGS[flag]
-    if flag == "ambiguous" and not math.isnan(origin["alternative_latitude"]):
-        position = format_position(origin["alternative_latitude"], origin["alternative_longitude"])
-        sentence += f" It lies at {position}, {format_km(origin['alternative_depth_km'])} km deep."
-    return f"{sentence} ({flag})"
+def magnitude_words(origin: Origin) -> str:
+    """'ML 2.1 ± 0.2 (spread of 14 stations); given ML 2.1', or nothing."""
+    parts = []
+    if math.isfinite(magnitude := origin.get("magnitude", math.nan)):
+        stations, spread = counted(int(origin["magnitude_count"]), "station"), "magnitude_spread"
+        basis = f"({stations})"
+        if origin["magnitude_count"] > 1 and math.isfinite(origin[spread]):
+            basis = f"± {origin[spread]:.1f} (spread of {stations})"
+        parts.append(f"{origin['magnitude_type']} {magnitude:z.1f} {basis}")
+    if math.isfinite(given := origin.get("given_magnitude", math.nan)):
+        parts.append(
+            f"given {printable(_text(origin, 'given_magnitude_type')) or 'M'} {given:z.1f}"
+        )
+    return "; ".join(parts)
 
 
-def _time(origin: Origin) -> str:
-    error_s = origin["time_error_s"]
-    return format_time(origin["time"]) + (f" ± {error_s:.2f} s" if math.isfinite(error_s) else "")
+def magnitudes_of(origins: pd.DataFrame) -> Floats:
+    """Each event's own magnitude, else the one that it came with, else NaN."""
+    own, given = (
+        origins.reindex(columns=["magnitude", "given_magnitude"]).astype(float).T.to_numpy()
+    )
+    return np.where(np.isfinite(own), own, np.where(np.isfinite(given), given, np.nan))
 
 
-def _epicentre(origin: Origin) -> str:
-    position = format_position(origin["latitude"], origin["longitude"])
+def _text(origin: Origin, name: str) -> str:
+    return text if isinstance(text := origin.get(name), str) else ""
+
+
+def _time(origin: Origin, scale: Scale) -> str:
+    if pd.isna(origin["time"]):
+        return "unknown: no pick has a trusted clock"
+    error = f" ± {scale.time(origin['time_error_s'])}"
+    return scale.moment(origin["time"]) + error * math.isfinite(origin["time_error_s"])
+
+
+def _epicentre(origin: Origin, scale: Scale) -> str:
+    position = scale.position(origin)
     if "epicentre_fixed" in flags_of(origin):
         return f"{position}, fixed"
     if not math.isfinite(origin["semi_major_km"]):
         return f"{position}, with no bound on its error"
-    return (
-        f"{position} ± {format_km(origin['semi_major_km'])} km along "
-        f"{origin['major_azimuth_deg']:.0f}°, ± {format_km(origin['semi_minor_km'])} km across"
-    )
+    return f"{position} {_ellipse(origin, '', scale)}"
 
 
-def _depth(origin: Origin) -> str:
-    depth = f"{format_km(origin['depth_km'])} km"
+def _ellipse(origin: Origin, prefix: str, scale: Scale) -> str:
+    major, minor = (scale.length(origin[f"{prefix}semi_{k}_km"]) for k in ("major", "minor"))
+    return f"± {major} along {origin[f'{prefix}major_azimuth_deg']:.0f}°, ± {minor} across"
+
+
+def _depth(origin: Origin, scale: Scale) -> str:
+    depth = scale.length(origin["depth_km"])
     flags = flags_of(origin)
     if "depth_unresolved" in flags:
         depth += ", held there as unresolved"
     elif "depth_fixed" in flags:
         depth += ", fixed"
     if origin["depth_max_km"] > origin["depth_min_km"]:
-        depth += f" ({format_km(origin['depth_min_km'])} to {format_km(origin['depth_max_km'])} km)"
+        depth += f" ({scale.span(origin['depth_min_km'], origin['depth_max_km'])})"
+    if math.isfinite(origin.get("datum_m", math.nan)):
+        depth += (
+            f"; {scale.length(origin['model_depth_km'])} below the model's top, which is at an "
+            f"elevation of {origin['datum_m']:z.0f} m"
+        )
     return depth
 
 
 def _scaling(origin: Origin) -> str:
-    text = (
+    freedom = f"{origin['degrees_of_freedom']:,.0f}"
+    return (
         f"at {origin['confidence_pct']:g}% confidence; Jordan-Sverdrup scale "
         f"{format_number(origin['error_scale'])} with prior weight {origin['prior_weight']:.4g} "
-        f"and {origin['degrees_of_freedom']:,.0f} degrees of freedom"
+        f"and {freedom} degree{'s' * (freedom != '1')} of freedom"
     )
-    if origin["model_error_s"] >= 0.005:
-        text += f"; model error {origin['model_error_s']:.2f} s"
-    return text
 
 
-def _posterior(origin: Origin) -> str:
-    east, north, down = (format_km(origin[f"posterior_cov_{k}"] ** 0.5) for k in ("ee", "nn", "zz"))
-    return f"one sigma of the samples: {east} km east, {north} north, {down} down"
+def _two_kinds(origin: Origin, size_pct: float, scale: Scale) -> Facts:
+    """How much of the error is the model's, and what the picks alone would give."""
+    if origin.get("cluster", 0) > 0:
+        # A relocation finds the model's error from the whole catalogue.
+        if not origin["relative_semi_major_km"] > 0:
+            return []
+        return [("Relative", f"{_own_errors(origin, 'relative_', scale)}, among its neighbours")]
+    if not size_pct:
+        return [("Model error", "none: the model is taken as exact")]
+    words = f"{size_pct:g}% in speed, {scale.time(origin['model_error_s'])} in a typical time"
+    if origin["semi_major_km"] > 0:
+        words += f"; it makes {origin['model_share']:.0%} of the epicentre's variance"
+    return [("Model error", words), ("Picks alone", _own_errors(origin, "pick_", scale))]
 
 
-def _fit(origin: Origin, misfit: str) -> str:
+def _own_errors(origin: Origin, prefix: str, scale: Scale) -> str:
+    parts = [_ellipse(origin, prefix, scale)] if origin[f"{prefix}semi_major_km"] > 0 else []
+    if origin[f"{prefix}depth_error_km"] > 0 and not depth_is_held(origin):
+        parts.append(f"± {scale.length(origin[f'{prefix}depth_error_km'])} in depth")
+    return ", ".join(parts)
+
+
+def _posterior(origin: Origin, scale: Scale) -> str:
+    east, north, down = (origin[f"posterior_cov_{k}"] ** 0.5 for k in ("ee", "nn", "zz"))
+    sigmas = f"{scale.length(east)} east, {scale.number(north)} north, {scale.number(down)} down"
+    return f"one sigma of the samples: {sigmas}"
+
+
+def _fit(origin: Origin, misfit: str, scale: Scale) -> str:
     used = f"{origin['n_used']:,.0f} of {counted(int(origin['n_picks']), 'pick')} used"
     if origin["n_outliers"]:
         used += f", {counted(int(origin['n_outliers']), 'outlier')}"
-    return f"rms {origin['rms_s']:.3f} s ({misfit}), {used}, quality {origin['quality']}"
+    return f"rms {scale.rms(origin['rms_s'])} ({misfit}), {used}, quality {origin['quality']}"
 
 
-def _network(origin: Origin) -> str:
-    unit, unit_km = distance_unit(origin["nearest_km"])
+def _network(origin: Origin, scale: Scale) -> str:
+    nearest = scale.length(origin["nearest_km"], 1)
+    if (unit := scale.distance_unit(origin["nearest_km"])).symbol == "deg":
+        nearest = f"{origin['nearest_km'] * unit.factor:.1f} deg"
     return (
-        f"{counted(int(origin['n_stations']), 'station')}, "
-        f"nearest {origin['nearest_km'] / unit_km:.1f} {unit}, "
+        f"{counted(int(origin['n_stations']), 'station')}, nearest {nearest}, "
         f"gap {origin['gap_deg']:.0f}°, secondary gap {origin['secondary_gap_deg']:.0f}°"
     )
 

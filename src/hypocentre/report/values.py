@@ -3,6 +3,9 @@
 import math
 from datetime import datetime, timedelta
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 MISSING = "-"
 
 
@@ -13,10 +16,16 @@ def format_number(value: float, decimals: int = 2, *, signed: bool = False) -> s
     return f"{value:{'+' if signed else ''}z.{decimals}f}"
 
 
-def format_time(time: datetime, *, date: bool = True) -> str:
-    """A UTC time to the millisecond, in ISO 8601 or as the time of day; a dash for NaT."""
+def format_numbers(values: ArrayLike, decimals: int, *, signed: bool = False) -> list[str]:
+    """`format_number` for a column."""
+    text = f"{{:{'+' if signed else ''}z.{decimals}f}}".format
+    return [text(x) if x == x else MISSING for x in np.asarray(values, float).tolist()]
+
+
+def format_time(time: datetime, *, date: bool = True, fine: bool = False) -> str:
+    """A UTC time to the ms or the `fine` µs, in ISO 8601 or as the time of day; NaT is a dash."""
     if time != time:
         return MISSING
-    rounded = time.replace(tzinfo=None) + timedelta(microseconds=500)
-    text = rounded.isoformat(timespec="milliseconds")
+    rounded = time.replace(tzinfo=None) + timedelta(microseconds=0 if fine else 500)
+    text = rounded.isoformat(timespec="microseconds" if fine else "milliseconds")
     return f"{text}Z" if date else text.partition("T")[2]

@@ -72,8 +72,11 @@ def test_every_flag_is_explained_and_the_other_solution_given(event, with_origin
         "alternative_longitude": -2.25,
         "alternative_depth_km": 3,
     }
+    for flag in set(FLAGS) - {"depth_fixed", "epicentre_fixed", "time_unknown", "depth_at_limit"}:
+        assert FLAGS[flag] in prose(report(with_origin(event, flags=flag)))
     text = prose(report(with_origin(event, flags=";".join(FLAGS), **other)))
-    assert all(words in text for words in FLAGS.values())
+    for remedy in ("burial_m", "--interpolation linear", "Those left over do not locate it"):
+        assert remedy in text
     assert "1.5000°S 2.2500°W, 3.00 km deep" in text
 
 

@@ -14,6 +14,7 @@ from hypocentre.cli.shared import cluster, inputs, options, results, runtime
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.pieces import pieces, rejoined
 from hypocentre.errors import counted, listed, shows_progress, warn
+from hypocentre.formats.saving.table_writer import finer_digits
 from hypocentre.formats.writers import TABLE_FORMATS
 from hypocentre.location.chunks import Chunk, in_order, joined, locate_chunk
 from hypocentre.location.locate import make_job
@@ -89,10 +90,11 @@ class Run:
         advance, done = self._progress_bar(), 0.0
         solved = in_order(self._tasks(click.get_current_context(), jobs), jobs, executor)
         for chunk in rejoined(solved, iter(self._n_pieces.popleft, 0)):
+            finer = finer_digits(chunk.locations.stations)
             if residuals:
-                residuals.write(chunk.locations.residuals)
+                residuals.write(chunk.locations.residuals, finer)
             if posterior and chunk.locations.posterior is not None:
-                posterior.write(chunk.locations.posterior)
+                posterior.write(chunk.locations.posterior, finer)
             self._count(chunk)
             if self._drawn:
                 self._kept.append(chunk.locations)

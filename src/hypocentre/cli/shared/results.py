@@ -9,9 +9,11 @@ import click
 
 from hypocentre.cli.shared import runtime
 from hypocentre.cli.shared.files import files
-from hypocentre.cli.shared.options import Catalogue, Output
+from hypocentre.cli.shared.magnitudes import Magnitudes
+from hypocentre.cli.shared.options import Catalogue, ModelChoice, Output, StationTerms
+from hypocentre.cli.shared.reading import Reading
 from hypocentre.errors import warn
-from hypocentre.formats.saving.table_writer import TableWriter
+from hypocentre.formats.saving.table_writer import TableWriter, finer_digits
 from hypocentre.location.result import Locations
 
 
@@ -25,18 +27,33 @@ def write_origins(
         from hypocentre.report.terminal.locations import print_locations
 
         console = make_console(stack.enter_context(runtime.open_text(settings.output)))
-        print_locations(console, results, detail=detail)
+        print_locations(console, results, detail=detail, given=given_options())
         return
     from hypocentre.formats.write import origin_writer
 
     # Nothing is written until the inputs have proved readable.
     first = next(results)
     stream = stack.enter_context(runtime.open_output(settings.output))
-    write = stack.enter_context(origin_writer(stream, chosen))
+    write = stack.enter_context(origin_writer(stream, chosen, finer_digits(first.stations)))
     for locations in chain([first], results):
         write(locations.origins, locations.residuals)
         if locations.trace is not None:
             _trace_to_stderr(locations)
+
+
+def given_options() -> list[str]:
+    """The options that changed a result by way of its inputs, and that it does not record."""
+    from hypocentre.report.sources import option_words
+
+    # The lines of the model and of the settings have these.
+    said = {"model", "vp", "beyond", "magnitude", "ml_coefficients", "md_coefficients"}
+    groups = (group.current() for group in (ModelChoice, StationTerms, Magnitudes, Reading))
+    return [
+        option_words(option.flags[-1], getattr(group, option.name))
+        for group in groups
+        for option in group.declared()
+        if group.is_set(option) and option.name not in said
+    ]
 
 
 def table_writer(path: str | None, stack: ExitStack) -> TableWriter | None:

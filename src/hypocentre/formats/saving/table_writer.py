@@ -1,6 +1,7 @@
 """Tables written as CSV, JSON, JSON Lines or Parquet."""
 
 import json
+import math
 from typing import IO, Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.saving.parquet_table import ParquetTable
 from hypocentre.formats.writers import TABLE_FORMATS
+from hypocentre.geodesy import surface_point_km
 
 # A spreadsheet runs a cell that starts like this, so it is written after an apostrophe. So is
 # one that already starts with such apostrophes, which lets the reader take exactly one off.
@@ -31,19 +33,39 @@ _DECIMALS = {
     "_km_s": 6,
     "_km": 4,
     "_m": 2,
+    "_ft": 2,
+    "_mm": 0,
     "_s": 6,
 }
 _DIGITS = 7
+# Places, lengths and times get more decimals in a network that is under a km wide.
+_SCALED = ("latitude", "longitude", "_km", "_m", "_ft", "_mm", "_s")
 _EXACT = ("c0", "c1", "c2", "c3", "min_deg", "max_deg")
 _ROWS_AT_ONCE = 100_000
 
 
 def write_table(
-    table: pd.DataFrame, stream: IO[bytes], format: str = "csv", *, exact: bool = False
+    table: pd.DataFrame,
+    stream: IO[bytes],
+    format: str = "csv",
+    *,
+    exact: bool = False,
+    finer: int = 0,
 ) -> None:
     """Write a table. In text, which is UTF-8, numbers are rounded by column unless `exact`."""
     with TableWriter(stream, format, exact=exact) as writer:
-        writer.write(table)
+        writer.write(table, finer)
+
+
+def finer_digits(stations: pd.DataFrame) -> int:
+    """How many more decimals keep a ten-thousandth of the size of a small network."""
+    place = stations.reindex(columns=["latitude", "longitude", "elevation_m", "burial_m"])
+    latitude, longitude, ground_m, burial_m = np.nan_to_num(place.to_numpy(float)).T
+    points_km = np.column_stack(
+        [surface_point_km(latitude, longitude), (ground_m - burial_m) / 1000]
+    )
+    size_km = float(np.linalg.norm(np.ptp(points_km, axis=0))) if len(place) else 0.0
+    return min(math.ceil(-math.log10(size_km)), 8) if 0 < size_km < 1 else 0
 
 
 class TableWriter:
@@ -66,8 +88,8 @@ class TableWriter:
         if self._format == "json" and error_type is None:
             self._stream.write(b"\n]\n" if self._has_rows else b"[]\n")
 
-    def write(self, table: pd.DataFrame) -> None:
-        """Write the rows of a chunk, and flush them."""
+    def write(self, table: pd.DataFrame, finer: int = 0) -> None:
+        """Write the rows of a chunk, and flush them. `finer` is from `finer_digits`."""
         if self._columns is None:
             self._columns = [column for column in table.columns if column != "source_record"]
             if self._format == "csv":
@@ -78,12 +100,14 @@ class TableWriter:
             self._parquet.add(pa.table({str(k): _typed(column) for k, column in table.items()}))
         else:
             for start in range(0, len(table), _ROWS_AT_ONCE):
-                self._write_rows(table.iloc[start : start + _ROWS_AT_ONCE])
+                self._write_rows(table.iloc[start : start + _ROWS_AT_ONCE], finer)
         self._stream.flush()
 
-    def _write_rows(self, table: pd.DataFrame) -> None:
+    def _write_rows(self, table: pd.DataFrame, finer: int) -> None:
         as_json = self._format != "csv"
-        cells = [_cells(str(name), column, as_json, self._exact) for name, column in table.items()]
+        cells = [
+            _cells(str(name), column, as_json, self._exact, finer) for name, column in table.items()
+        ]
         if not as_json:
             cells[-1] = _concatenated([cells[-1], "\n"])
             self._stream.write(_bytes_of(_concatenated(cells, ",")))
@@ -100,13 +124,13 @@ class TableWriter:
         self._has_rows = True
 
 
-def _cells(name: str, column: pd.Series, as_json: bool, exact: bool) -> pa.Array:
+def _cells(name: str, column: pd.Series, as_json: bool, exact: bool, finer: int) -> pa.Array:
     """A column as the text of its cells; null where there is no value."""
     if column.dtype == object:
         column = column.infer_objects()
     if column.dtype.kind == "f":
         values = column.to_numpy(np.float64, na_value=np.nan)
-        values = values if exact or name in _EXACT else _rounded(name, values)
+        values = values if exact or name in _EXACT else _rounded(name, values, finer)
         return pa.array(values, mask=~np.isfinite(values)).cast(pa.string())
     if column.dtype.kind in "iub":
         return _one_array(column).cast(pa.string())
@@ -138,13 +162,13 @@ def _one_array(column: pd.Series) -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-def _rounded(name: str, values: Any) -> Any:
+def _rounded(name: str, values: Any, finer: int) -> Any:
     decimals = next((n for ending, n in _DECIMALS.items() if name.endswith(ending)), None)
     with np.errstate(all="ignore"):
         if decimals is None:
             scale = 10.0 ** np.clip(_DIGITS - 1 - np.floor(np.log10(np.abs(values))), 0, 22)
         else:
-            scale = 10.0**decimals
+            scale = 10.0 ** (decimals + finer * name.endswith(_SCALED))
         # Adding zero turns -0 into 0.
         return np.rint(values * scale) / scale + 0.0
 

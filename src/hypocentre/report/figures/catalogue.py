@@ -20,7 +20,7 @@ from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.parts.coasts import add_coasts, add_world_coasts
 from hypocentre.report.figures.parts.fit import bins, draw_rms, draw_station_means
-from hypocentre.report.figures.parts.sizes import add_magnitude_key, areas_pt2, magnitudes_of
+from hypocentre.report.figures.parts.sizes import add_magnitude_key, areas_pt2
 from hypocentre.report.figures.style import (
     BLUE,
     GREY,
@@ -34,9 +34,9 @@ from hypocentre.report.figures.style import (
     new_figure,
     varied,
 )
-from hypocentre.report.figures.units import Unit, length_unit
-from hypocentre.report.origins import HELD_DEPTH_FLAGS
+from hypocentre.report.origins import HELD_DEPTH_FLAGS, magnitudes_of
 from hypocentre.report.picks import station_means
+from hypocentre.report.units import Unit, length_unit
 
 _WORLDWIDE_BEYOND_KM = 3000.0
 _PANELS: Any = [["map", "east", "depths"], ["map", "north", "rms"], ["stations"] * 3]
@@ -115,8 +115,8 @@ def _draw_region(
     x, y = projection(stations["station_latitude"], stations["station_longitude"])
     # Far stations would shrink a cluster to a dot, so the frame holds only the near ones.
     range_km = np.hypot(x, y)
-    near = range_km <= max(2 * np.hypot(east, north).max(), range_km.min())
-    least_km = min(1.0, float(np.median(range_km))) or 1.0
+    near = range_km <= max(2 * np.hypot(east, north).max(), range_km.min(initial=np.inf))
+    least_km = (min(1.0, float(np.median(range_km))) if len(x) else 0.1) or 1.0
     maps.frame(axes, [*east, *x[near]], [*north, *y[near]], least=least_km, margin=0.08)
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     off_map = int(np.sum((x < left) | (x > right) | (y < bottom) | (y > top)))

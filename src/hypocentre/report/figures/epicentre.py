@@ -10,8 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse, Wedge
 
-from hypocentre.geodesy import Floats
-from hypocentre.location.solver.predict import DATUM_STATIONS
+from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.parts.coasts import add_coasts
@@ -29,9 +28,9 @@ from hypocentre.report.figures.style import (
     leave_blank,
     varied,
 )
-from hypocentre.report.figures.units import length_unit
-from hypocentre.report.origins import Origin, depth_is_held, distance_unit, flags_of, format_km
+from hypocentre.report.origins import Origin, depth_is_held, flags_of
 from hypocentre.report.picks import farthest_km
+from hypocentre.report.scale import Scale
 from hypocentre.traveltime.model import Model
 
 _SAMPLES: dict[str, Any] = {
@@ -47,10 +46,11 @@ _ALTERNATIVE = varied(FOCUS, mfc="white", ms=12, label="other solution")
 _BELOW = {"loc": "upper center", "frameon": False, "columnspacing": 1.0, "handletextpad": 0.4}
 
 
-def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame) -> None:
+def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame, scale: Scale) -> None:
     """Stations at the solver's distances and azimuths, with the largest gap between them."""
     reach_km = farthest_km(picks)
-    unit, unit_km = distance_unit(reach_km)
+    unit = scale.distance_unit(reach_km)
+    unit_km = KM_PER_DEG if unit.symbol == "deg" else 1.0
     stations = _stations(picks)
     # A station left out for being far away must not shrink the network to a dot.
     shown = stations[stations["distance_km"] <= 2 * reach_km]
@@ -58,10 +58,8 @@ def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame) -> None:
     east, north = maps.east_north(shown["distance_km"] / unit_km, shown["azimuth_deg"])
     other_east, other_north = np.divide(_alternative_km(origin), unit_km)
     maps.frame(axes, [0, other_east, *east], [0, other_north, *north], least=1e-6)
-    ticks = length_unit(np.ptp(axes.get_xlim()) * unit_km)
-    symbol = ticks.symbol if unit == "km" else unit
+    symbol = unit.symbol
     dress(axes, f"Stations{left_out}", f"East ({symbol})", f"North ({symbol})", grid=False)
-    ticks.tick(axes.xaxis, axes.yaxis)
     add_coasts(axes, _projection(origin), unit_km)
     labels = Labels(axes)
     _draw_gap(axes, origin, shown["azimuth_deg"][shown["used"]].to_numpy())
@@ -69,7 +67,8 @@ def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame) -> None:
     axes.plot(0, 0, **FOCUS, label="epicentre")
     if math.isfinite(other_east):
         axes.plot(other_east, other_north, **_ALTERNATIVE)
-    if unit == "km":
+    if symbol != "deg":
+        unit.tick(axes.xaxis, axes.yaxis)
         maps.add_scale_bar(axes)
         maps.add_graticule(axes, _projection(origin), labels)
     else:
@@ -125,7 +124,7 @@ def _draw_range_rings(axes: Axes, reach_deg: float, labels: Labels) -> None:
         maps.add_guide(axes, *ring, f"{range_deg:g}°", labels)
 
 
-def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None) -> None:
+def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None, scale: Scale) -> None:
     """The confidence ellipse from close up, over the posterior samples if there are some."""
     title = f"Epicentre, {origin['confidence_pct']:g}% ellipse"
     major_km, minor_km = origin["semi_major_km"], origin["semi_minor_km"]
@@ -135,7 +134,7 @@ def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None) -> No
     if not 0 < major_km < math.inf:
         leave_blank(axes, title, "The picks do not bound the epicentre.")
         return
-    unit = length_unit(max(2 * major_km, 10 * origin["nearest_km"]))
+    unit = scale.length_unit
     dress(axes, title, f"East ({unit.symbol})", f"North ({unit.symbol})").locator_params(nbins=5)
     unit.tick(axes.xaxis, axes.yaxis)
     east, north = np.zeros((2, 1))
@@ -151,7 +150,12 @@ def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None) -> No
 
 
 def draw_section(
-    axes: Axes, origin: Origin, picks: pd.DataFrame, model: Model, samples: pd.DataFrame | None
+    axes: Axes,
+    origin: Origin,
+    picks: pd.DataFrame,
+    model: Model,
+    samples: pd.DataFrame | None,
+    scale: Scale,
 ) -> None:
     """The focus and its depth interval in the model, looking north."""
     depth_km, top_km, bottom_km = (origin[f"depth{end}_km"] for end in ("", "_min", "_max"))
@@ -167,10 +171,10 @@ def draw_section(
         easts_km += [*samples["east_km"].abs()]
         depths_km += [*samples["depth_km"]]
     if bottom_km > top_km:
-        label = f"{origin['confidence_pct']:g}%: {format_km(top_km)} to {format_km(bottom_km)} km"
+        label = f"{origin['confidence_pct']:g}%: {scale.span(top_km, bottom_km)}"
         axes.plot([0, 0], [top_km, bottom_km], "_-", color=INK, ms=16, mew=1.5, label=label)
     held = " (held)" if depth_is_held(origin) else ""
-    axes.plot(0, depth_km, **varied(FOCUS, ms=11), label=f"focus, {format_km(depth_km)} km{held}")
+    axes.plot(0, depth_km, **varied(FOCUS, ms=11), label=f"focus, {scale.length(depth_km)}{held}")
 
     finite_km = [depth for depth in depths_km if math.isfinite(depth)]
     height_km = max(1.3 * (max(finite_km) - level_km), least_km)
@@ -184,20 +188,15 @@ def draw_section(
     sensors_km = _draw_near_stations(axes, picks, half_width_km)
     ceiling_km = min(*finite_km, *sensors_km) - 0.05 * height_km
     axes.set(xlim=(-half_width_km, half_width_km), ylim=(level_km + height_km, ceiling_km))
-    unit = length_unit(height_km)
+    unit = scale.length_unit
     labels = f"East ({unit.symbol})", f"Depth below sea level ({unit.symbol})"
     dress(axes, "Depth section", *labels, grid=False)
     unit.tick(axes.xaxis, axes.yaxis)
     if ceiling_km < 0 < level_km + height_km:
         axes.axhline(0, color=SKY, linewidth=0.8, linestyle="--", zorder=1.5, label="sea level")
-    draw_model(axes, model, origin["latitude"], origin["longitude"], _datum_km(picks))
+    datum_km = origin.get("datum_m", 0.0) / 1000
+    draw_model(axes, model, origin["latitude"], origin["longitude"], datum_km)
     add_legend(axes, **_BELOW, bbox_to_anchor=(0.5, -0.08), ncols=2)
-
-
-def _datum_km(picks: pd.DataFrame) -> float:
-    """The height from which a hung model hangs."""
-    nearest = _stations(picks[picks["status"] != "unused"]).nsmallest(DATUM_STATIONS, "distance_km")
-    return float(nearest["station_elevation_m"].fillna(0).mean()) / 1000
 
 
 def _draw_near_stations(axes: Axes, picks: pd.DataFrame, within_km: float) -> Floats:

@@ -18,9 +18,9 @@ from hypocentre.report.figures.arrivals import draw_residuals, draw_travel_times
 from hypocentre.report.figures.epicentre import draw_ellipse, draw_map, draw_section
 from hypocentre.report.figures.style import SMALL_PT, leave_blank, new_figure
 from hypocentre.report.figures.wadati import draw_wadati
-from hypocentre.report.origins import Origin, flags_of, format_position, is_located, origin_at
+from hypocentre.report.origins import Origin, flags_of, is_located, magnitude_words, origin_at
 from hypocentre.report.picks import in_fit, picks_of
-from hypocentre.report.values import format_time
+from hypocentre.report.scale import Scale
 
 # Farther out, rays sample so much of the mantle that one Vp/Vs no longer describes them.
 _WADATI_RANGE_KM = 1500.0
@@ -47,21 +47,27 @@ def plot_event(locations: Locations, event: str | None = None) -> Figure:
         leave_blank(figure.subplots(), "Not located", origin["reason"])
         return figure
     picks = picks_of(locations.residuals, origin["event"])
+    scale = Scale.of(locations, picks)
     picks.loc[(picks["status"] == "used") & ~in_fit(picks), "status"] = "unused"
+    # The P of a pair that is used as S-P keeps its clock's error, or has no time at all.
+    clockless = picks["reason"].str.contains("S-P")
+    picks.loc[clockless & (picks["weight"] == 0) & (picks["status"] != "outlier"), "residual_s"] = (
+        np.nan
+    )
     samples = locations.posterior
     if samples is not None:
         samples = samples[samples["event"] == origin["event"]]
-    figure = new_figure(14, 10.5, _title(origin, locations.model.name))
+    figure = new_figure(14, 10.5, _title(origin, locations.model.name, scale))
     panels = figure.subplot_mosaic(_PANELS, width_ratios=[1.65, 1, 1], height_ratios=[1, 1, 1.05])
-    draw_map(panels["map"], origin, picks)
-    draw_ellipse(panels["ellipse"], origin, samples)
-    draw_section(panels["section"], origin, picks, locations.model, samples)
-    draw_residuals(panels["by distance"], panels["by azimuth"], picks)
+    draw_map(panels["map"], origin, picks, scale)
+    draw_ellipse(panels["ellipse"], origin, samples, scale)
+    draw_section(panels["section"], origin, picks, locations.model, samples, scale)
+    draw_residuals(panels["by distance"], panels["by azimuth"], picks, scale)
     with warnings.catch_warnings():
         # `locate` has already said all that there is to say about these picks and this model.
         warnings.simplefilter("ignore", HypocentreWarning)
-        draw_travel_times(panels["times"], origin, picks, locations.model)
-        _draw_wadati(panels["wadati"], picks)
+        draw_travel_times(panels["times"], origin, picks, locations.model, scale)
+        _draw_wadati(panels["wadati"], picks[~clockless])
     _add_key(figure, [panels["by distance"], panels["times"]])
     return figure
 
@@ -75,12 +81,13 @@ def _row_of(locations: Locations, event: str | None) -> int:
     return int(rows[0])
 
 
-def _title(origin: Origin, model: str) -> str:
-    position = format_position(origin["latitude"], origin["longitude"])
+def _title(origin: Origin, model: str, scale: Scale) -> str:
+    time: str = scale.moment(origin["time"]) if pd.notna(origin["time"]) else "origin time unknown"
+    size = magnitude_words(origin).partition(" (")[0]
+    where = [time, scale.position(origin), f"depth {scale.length(origin['depth_km'], 1)}", size]
     return (
-        f"Event {printable(origin['event'])}:  {format_time(origin['time'])},  {position},  "
-        f"depth {origin['depth_km']:z.1f} km\n"
-        f"rms {origin['rms_s']:.2f} s, {counted(int(origin['n_used']), 'pick')} used, "
+        f"Event {printable(origin['event'])}:  {',  '.join(filter(None, where))}\n"
+        f"rms {scale.time(origin['rms_s'])}, {counted(int(origin['n_used']), 'pick')} used, "
         + ", ".join([f"quality {origin['quality']}", f"model {model}", *flags_of(origin)])
     )
 
@@ -101,7 +108,7 @@ def _draw_wadati(axes: Axes, picks: pd.DataFrame) -> None:
     if fit is None or fit.residuals["s_minus_p_s"].isna().all():
         far = picks["distance_km"].max() > _WADATI_RANGE_KM
         within = f" within {_WADATI_RANGE_KM:,.0f} km" if far else ""
-        reason = f"No station{within} has both a P and an S in use."
+        reason = f"No station{within} has both a P and an S in use, by a trusted clock."
         leave_blank(axes, "Wadati diagram", reason)
     else:
         draw_wadati(axes, fit)

@@ -14,7 +14,7 @@ from hypocentre import geodesy
 from hypocentre.geodesy import Floats
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.style import GREY, INK, SMALL_PT
-from hypocentre.report.figures.units import length_unit
+from hypocentre.report.units import length_unit
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from hypocentre.errors import InputError, counted
 from hypocentre.report.figures import style
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.terminal.classical import with_error
-from hypocentre.report.values import format_time
+from hypocentre.report.terminal.wadati import wadati_scale
 
 _MOST_MARKERS = 2000  # more are drawn as dots, and as an image inside a vector file
 
@@ -29,12 +29,16 @@ def plot_wadati(fit: WadatiFit, event: str | None = None) -> Figure:
         return _plot_catalogue(fit)
     origin = _origin(fit, event)
     solved = origin["status"] != "failed"
-    result = f"origin time {format_time(origin['time'])}" if solved else "no solution"
+    pairs = _pairs(fit, origin)
+    scale = wadati_scale(pairs)
+    result = f"origin time {scale.moment(origin['time'])}" if solved else "no solution"
     figure = style.new_figure(6.5, 6.0, f"Event {origin['event']}: {result}")
     diagram, below = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1))
     draw_wadati(diagram, fit, origin["event"])
-    pairs = _pairs(fit, origin)
-    style.dress(below, "Observed − calculated", diagram.get_xlabel(), "Residual (s)")
+    style.dress(
+        below, "Observed − calculated", diagram.get_xlabel(), f"Residual ({scale.time_unit.symbol})"
+    )
+    scale.time_unit.tick(below.yaxis)
     below.axhline(0, color=style.GREY, linewidth=0.8)
     _draw_pairs(below, pairs, "residual_s")
     diagram.set_xlabel("")
@@ -47,14 +51,21 @@ def draw_wadati(axes: Axes, fit: WadatiFit, event: str | None = None) -> None:
     pairs = _pairs(fit, origin)
     solved = origin["status"] != "failed"
     since = "the origin" if solved else "the first P"
-    style.dress(axes, "Wadati diagram", f"P time after {since} (s)", "S − P (s)")
+    scale = wadati_scale(pairs)
+    unit = scale.time_unit
+    style.dress(
+        axes, "Wadati diagram", f"P time after {since} ({unit.symbol})", f"S − P ({unit.symbol})"
+    )
+    unit.tick(axes.xaxis, axes.yaxis)
     _draw_pairs(axes, pairs, "s_minus_p_s")
     if solved:
         error = np.nan if fit.fixed_vp_vs else origin["vp_vs_error"]
         label = f"Vp/Vs {with_error(origin['vp_vs'], error, 3)}"
         _draw_line(axes, pairs, origin["vp_vs"], label)
         label = (
-            "Origin" if pd.isna(error_s := origin["time_error_s"]) else f"Origin ± {error_s:.2f} s"
+            "Origin"
+            if pd.isna(error_s := origin["time_error_s"])
+            else f"Origin ± {scale.time(error_s)}"
         )
         axes.errorbar(0, 0, xerr=error_s, ecolor=style.INK, capsize=3, label=label, **style.FOCUS)
     axes.margins(0.08)

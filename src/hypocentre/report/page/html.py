@@ -23,26 +23,28 @@ from hypocentre.errors import counted, printable
 from hypocentre.formats.saving.atomic import atomic_file
 from hypocentre.location.result import Locations
 from hypocentre.relocation.result import Relocation
+from hypocentre.report.cautions import event_warnings
 from hypocentre.report.figures import render_figure
 from hypocentre.report.figures.locations import plot_locations
 from hypocentre.report.figures.relocation import plot_relocation
 from hypocentre.report.origins import (
     Facts,
-    event_warnings,
+    magnitudes_of,
     origin_at,
     solution_facts,
-    source_facts,
 )
 from hypocentre.report.picks import (
     TEXT_COLUMNS,
-    Columns,
     by_distance,
+    direction_columns,
     number_cells,
     pick_columns,
     station_means,
     text_cells,
 )
 from hypocentre.report.relocation import relocation_facts
+from hypocentre.report.scale import Columns, Scale
+from hypocentre.report.sources import source_facts
 from hypocentre.report.summary import Summary
 from hypocentre.report.terminal.catalogue import iso_times
 
@@ -50,12 +52,6 @@ MOST_EVENTS = 10_000
 MOST_PICKS = 1_000_000
 
 _TEXT_COLUMNS = (*TEXT_COLUMNS, "Event", "Origin time", "Quality", "Status")
-_RELOCATED_COLUMNS = {
-    "relative_semi_major_km": (("Relative", "km"), 3),
-    "shift_km": (("Shift", "km"), 2),
-    "cluster": (("Cluster", ""), 0),
-    "n_links": (("Links", ""), 0),
-}
 
 
 def write_html(
@@ -132,12 +128,12 @@ def _relocation(locations: Locations) -> dict[str, Any] | None:
 
 
 def _event(locations: Locations) -> dict[str, Any]:
-    origin = origin_at(locations, 0)
+    origin, scale = origin_at(locations, 0), Scale.of(locations)
     return {
         "title": f"Event {printable(origin['event'])}",
-        "facts": solution_facts(locations, origin) + source_facts(locations),
-        "warnings": event_warnings(origin),
-        "picks": _pick_columns(by_distance(locations.residuals), origin["time"]),
+        "facts": solution_facts(locations, origin, scale) + source_facts(locations),
+        "warnings": event_warnings(origin, scale),
+        "picks": _pick_columns(by_distance(locations.residuals), origin["time"], scale),
         "events": None,
     }
 
@@ -145,7 +141,7 @@ def _event(locations: Locations) -> dict[str, Any]:
 def _catalogue(locations: Locations) -> dict[str, Any]:
     summary = Summary()
     summary.add(locations)
-    total = len(locations.origins)
+    total, scale = len(locations.origins), summary.scale or Scale()
     event_of_pick = pd.Index(locations.origins["event"]).get_indexer(locations.residuals["event"])
     # Unassociated picks belong to no event, and go past the last.
     event_of_pick[event_of_pick < 0] = total
@@ -154,10 +150,10 @@ def _catalogue(locations: Locations) -> dict[str, Any]:
     origins = locations.origins.iloc[:listed]
     picks = by_distance(locations.residuals.assign(row=event_of_pick)[event_of_pick < listed])
     picks = picks.sort_values("row", kind="stable").reset_index(drop=True)
-    columns = _pick_columns(picks, origins["time"].iloc[picks["row"]].reset_index(drop=True))
+    columns = _pick_columns(picks, origins["time"].iloc[picks["row"]].reset_index(drop=True), scale)
     details = {
         "facts": [
-            solution_facts(locations, origin) + event_warnings(origin)
+            solution_facts(locations, origin, scale) + event_warnings(origin, scale)
             for origin in origins.to_dict("records")
         ],
         "ends": ends[:listed].tolist(),
@@ -167,52 +163,66 @@ def _catalogue(locations: Locations) -> dict[str, Any]:
         "title": counted(total, "event"),
         "facts": summary.facts(),
         "warnings": summary.warnings(),
-        "events": _event_columns(origins),
+        "events": _event_columns(origins, scale),
         "listed": listed,
         "left_out": total - listed,
         "picks": {key: [] for key in columns},
-        "stations": _station_columns(station_means(locations.residuals)),
+        "stations": _station_columns(station_means(locations.residuals), scale),
         # Compressed, the residuals of 10,000 events still fit in an e-mail.
         "details": _base64(gzip.compress(json.dumps(details).encode(), 6, mtime=0)),
     }
 
 
-def _pick_columns(picks: pd.DataFrame, origin_time: pd.Timestamp | pd.Series) -> Columns:
-    return pick_columns(picks, origin_time) | {
+def _pick_columns(
+    picks: pd.DataFrame, origin_time: pd.Timestamp | pd.Series, scale: Scale
+) -> Columns:
+    return {
+        **pick_columns(picks, origin_time, scale),
+        **direction_columns(picks),
         ("Status", ""): text_cells(picks["status"]),
         ("Note", ""): text_cells(picks["reason"]),
     }
 
 
-def _event_columns(origins: pd.DataFrame) -> Columns:
+def _event_columns(origins: pd.DataFrame, scale: Scale) -> Columns:
+    length, sizes = scale.length_unit.symbol, magnitudes_of(origins)
     located = origins["status"] == "located"
     notes = origins["flags"].str.replace(";", ", ").where(located, "failed: " + origins["reason"])
+    times = pd.Series(iso_times(origins["time"], fine=scale.finer > 0), origins.index)
     return {
         ("Event", ""): text_cells(origins["event"]),
-        ("Origin time", "UTC"): [time.replace("NaT", "-") for time in iso_times(origins["time"])],
-        ("Latitude", "deg"): number_cells(origins["latitude"], 4),
-        ("Longitude", "deg"): number_cells(origins["longitude"], 4),
-        ("Depth", "km"): number_cells(origins["depth_km"], 2),
-        ("rms", "s"): number_cells(origins["rms_s"], 3),
+        ("Origin time", "UTC"): times.where(located, "-").tolist(),
+        **scale.position_columns(origins),
+        ("Depth", length): scale.lengths(origins["depth_km"]),
+        **({("Mag", ""): number_cells(sizes, 1)} if np.isfinite(sizes).any() else {}),
+        ("rms", scale.time_unit.symbol): scale.times(origins["rms_s"], 2 if scale.finer else 3),
         ("Used", ""): number_cells(origins["n_used"], 0),
         ("Outliers", ""): number_cells(origins["n_outliers"], 0),
         ("Gap", "deg"): number_cells(origins["gap_deg"], 0),
-        ("Semi-major", "km"): number_cells(origins["semi_major_km"], 2),
-        **{
-            heading: number_cells(origins[name], decimals)
-            for name, (heading, decimals) in _RELOCATED_COLUMNS.items()
-            if name in origins
-        },
+        ("Semi-major", length): scale.lengths(origins["semi_major_km"]),
+        **(_relocated_columns(origins, scale) if "cluster" in origins else {}),
         ("Quality", ""): text_cells(origins["quality"]),
         ("Note", ""): text_cells(notes),
     }
 
 
-def _station_columns(means: pd.DataFrame) -> Columns:
+def _relocated_columns(origins: pd.DataFrame, scale: Scale) -> Columns:
+    length = scale.length_unit.symbol
+    return {
+        ("Relative", length): scale.lengths(origins["relative_semi_major_km"], 3),
+        ("Shift", length): scale.lengths(origins["shift_km"]),
+        ("Cluster", ""): number_cells(origins["cluster"], 0),
+        ("Links", ""): number_cells(origins["n_links"], 0),
+    }
+
+
+def _station_columns(means: pd.DataFrame, scale: Scale) -> Columns:
     columns = {("Station", ""): text_cells(means.index.to_series())}
     for wave in "PS":
         columns[f"{wave} picks", "used"] = number_cells(means["count", wave].fillna(0), 0)
-        columns[f"Mean {wave} residual", "s"] = number_cells(means["mean", wave], 3, signed=True)
+        columns[f"Mean {wave} residual", scale.time_unit.symbol] = scale.times(
+            means["mean", wave], 3, signed=True
+        )
     return columns
 
 

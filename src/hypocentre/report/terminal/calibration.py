@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hypocentre.errors import counted, printable
-from hypocentre.report.origins import Facts, source_facts
+from hypocentre.report.origins import Facts
+from hypocentre.report.scale import Scale
+from hypocentre.report.sources import source_facts
 from hypocentre.report.terminal.console import HEADING, make_facts, make_table, show
-from hypocentre.report.values import format_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ def print_calibration(console: Console, calibration: Calibration) -> None:
     if calibration.layers is not None:
         console.line()
         show(console, "Layers", HEADING)
-        show(console, _layers_table(calibration.layers))
+        show(console, _layers_table(calibration.layers, Scale.of(calibration.locations)))
     console.line()
     show(console, make_facts(_facts(calibration)))
 
@@ -37,12 +38,17 @@ def gain_sentence(calibration: Calibration) -> str:
     if calibration.withheld.empty:
         return "Too few events to withhold any, so the gain is not known."
     overall, *waves = calibration.gain.itertuples()
-    by_wave = ", ".join(f"{row.wave} {row.before_s:.3f} to {row.after_s:.3f}" for row in waves)
+    scale = Scale.of(calibration.locations)
+    by_wave = ", ".join(f"{row.wave} {_change(row, scale)}" for row in waves)
     events = counted(calibration.withheld["event"].nunique(), "withheld event")
     return (
-        f"The median absolute residual of {events} went from {overall.before_s:.3f} to "
-        f"{overall.after_s:.3f} s ({by_wave})."
+        f"The median absolute residual of {events} went from {_change(overall, scale)} "
+        f"{scale.time_unit.symbol} ({by_wave})."
     )
+
+
+def _change(gain: Any, scale: Scale) -> str:
+    return " to ".join(scale.times([gain.before_s, gain.after_s], 3))
 
 
 def _facts(calibration: Calibration) -> Facts:
@@ -53,9 +59,10 @@ def _facts(calibration: Calibration) -> Facts:
     )
     if len(calibration.left_alone):
         terms += f"; {len(calibration.left_alone):,} {_LEFT_ALONE} for want of picks"
+    radius = Scale.of(calibration.locations).length(calibration.cluster_km, 1)
     facts = [
         ("Events", f"{located}, with {counted(int(origins['n_used'].sum()), 'pick')} used"),
-        ("Spread", f"90% of the epicentres within {calibration.cluster_km:.1f} km of their centre"),
+        ("Spread", f"90% of the epicentres within {radius} of their centre"),
         ("Terms", f"{terms}; the {phases.min()} terms average zero"),
         *source_facts(calibration.locations),
         ("Gain", gain_sentence(calibration)),
@@ -66,10 +73,12 @@ def _facts(calibration: Calibration) -> Facts:
 
 
 def _terms_table(calibration: Calibration) -> Table:
-    table = make_table("Station", "P term\ns", "Picks", "S term\ns", "Picks")
+    scale = Scale.of(calibration.locations)
+    unit = scale.time_unit.symbol
+    table = make_table("Station", f"P term\n{unit}", "Picks", f"S term\n{unit}", "Picks")
     cells: dict[str, dict[str, tuple[str, str]]] = {}
     for station, phase, term_s, error_s, count in calibration.terms.to_numpy():
-        value = f"{format_number(term_s, 3, signed=True)} ± {error_s:.3f}"
+        value = f"{scale.times([term_s], 3, signed=True)[0]} ± {scale.times([error_s], 3)[0]}"
         cells.setdefault(station, {})[phase] = value, f"{count:,}"
     for station, phase, count in calibration.left_alone.to_numpy():
         cells.setdefault(station, {})[phase] = _LEFT_ALONE, f"{count:,}"
@@ -78,11 +87,11 @@ def _terms_table(calibration: Calibration) -> Table:
     return table
 
 
-def _layers_table(layers: pd.DataFrame) -> Table:
+def _layers_table(layers: pd.DataFrame, scale: Scale) -> Table:
     headers = [(f"{speed} start\nkm/s", f"{speed}\nkm/s", "Rays") for speed in ("Vp", "Vs")]
-    table = make_table("Top\nkm", *headers[0], *headers[1], left=())
+    table = make_table(f"Top\n{scale.length_unit.symbol}", *headers[0], *headers[1], left=())
     for layer in layers.to_dict("records"):
-        cells = [format_number(layer["depth_km"])]
+        cells = scale.lengths([layer["depth_km"]])
         for wave in "ps":
             error = layer[f"v{wave}_error_km_s"]
             fitted = f"{layer[f'v{wave}_km_s']:.3f} ± {error:.3f}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,44 +10,39 @@ from rich.console import Console
 
 from hypocentre.errors import printable
 from hypocentre.location.result import Locations
-from hypocentre.report.picks import text_cells
+from hypocentre.report.origins import magnitudes_of
+from hypocentre.report.picks import number_cells, text_cells
+from hypocentre.report.scale import Columns, Scale
 from hypocentre.report.summary import Summary
 from hypocentre.report.terminal.console import FAINT, HEADING, WARNING, make_facts, show
 
-# Heading, unit, width and number format of each column between the id and the quality letter.
-_COLUMNS = {
-    "time": ("Origin time", "UTC", 23, "s"),
-    "latitude": ("Latitude", "deg", 8, ".4f"),
-    "longitude": ("Longitude", "deg", 9, ".4f"),
-    "depth_km": ("Depth", "km", 5, ".1f"),
-    "rms_s": ("rms", "s", 5, ".2f"),
-    "n_used": ("Used", "", 4, "d"),
-    "gap_deg": ("Gap", "deg", 3, ".0f"),
-    "semi_major_km": ("Major", "km", 5, ".1f"),
-}
+# The least widths. Later chunks are not known when the heading is printed.
+_WIDTHS = {"Latitude": 8, "Longitude": 9, "Depth": 5, "rms": 5, "Used": 4, "Major": 5, "Mag": 4}
 # Left out in this order when long ids leave no room.
-_SPARE = ("semi_major_km", "n_used", "gap_deg")
+_SPARE = ("Major", "Used", "Gap")
 _WIDEST_ID = 32
 
 
 class CatalogueListing:
     """Prints chunks of events as they come. Lines bypass rich, which is too slow for 100,000."""
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, given: Sequence[str] = ()) -> None:
         self._console = console
-        self._summary = Summary()
+        self._summary = Summary(given)
         self._id_width = 0
-        self._columns = dict(_COLUMNS)
+        self._scale = Scale()
+        self._widths: dict[tuple[str, str], int] = {}
 
     def add(self, locations: Locations) -> None:
         """Print a line for each event of a chunk."""
-        events = text_cells(locations.origins["event"])
+        self._summary.add(locations)
+        origins = locations.origins
+        events = text_cells(origins["event"])
         if events and not self._id_width:
-            self._start(min(max(map(len, ["Event", *events])), _WIDEST_ID))
-        lines = zip(events, self._lines(locations.origins), strict=True)
+            self._start(min(max(map(len, ["Event", *events])), _WIDEST_ID), origins)
+        lines = zip(events, self._lines(origins), strict=True)
         self._console.file.write("".join(f"{e:{self._id_width}} {line}\n" for e, line in lines))
         self._console.file.flush()
-        self._summary.add(locations)
 
     def finish(self) -> None:
         """Print the summary of everything added."""
@@ -65,34 +60,56 @@ class CatalogueListing:
             FAINT,
         )
 
-    def _start(self, id_width: int) -> None:
-        self._id_width = id_width
+    def _start(self, id_width: int, origins: pd.DataFrame) -> None:
+        self._id_width, self._scale = id_width, self._summary.scale or Scale()
+        located = origins[origins["status"] == "located"].head(1000)
+        for key, cells in self._columns(located).items():
+            # One wild error must not widen the column of them all.
+            usual = sorted(map(len, cells))[:: 1 if key[0] == "Major" else -1][:1]
+            self._widths[key] = max(_WIDTHS.get(key[0], 0), *map(len, key), *usual)
+        self._widths["Origin time", "UTC"] = 26 if self._scale.finer else 23
+        if np.isnan(magnitudes_of(origins)).all() and "magnitude" not in origins:
+            del self._widths["Mag", ""]
         for spare in _SPARE:
             if len(self._heading("Event", 0) + " Q*") > self._console.width:
-                del self._columns[spare]
+                self._widths = {key: n for key, n in self._widths.items() if key[0] != spare}
         for line in (self._heading("Event", 0) + " Q", self._heading("", 1).rstrip()):
             self._console.print(line, style=HEADING, soft_wrap=True)
 
     def _heading(self, first: str, part: int) -> str:
-        cells = (f"{column[part]:>{column[2]}}" for column in self._columns.values())
+        cells = (key[part].rjust(width) for key, width in self._widths.items())
         return " ".join([f"{first:{self._id_width}}", *cells])
 
+    def _columns(self, origins: pd.DataFrame) -> Columns:
+        scale, length = self._scale, self._scale.length_unit.symbol
+        return {
+            ("Origin time", "UTC"): iso_times(origins["time"], fine=scale.finer > 0),
+            **scale.position_columns(origins),
+            ("Depth", length): scale.lengths(origins["depth_km"], 1),
+            ("Mag", ""): number_cells(magnitudes_of(origins), 1),
+            ("rms", scale.time_unit.symbol): scale.times(origins["rms_s"]),
+            ("Used", ""): number_cells(origins["n_used"], 0),
+            ("Gap", "deg"): number_cells(origins["gap_deg"], 0),
+            ("Major", length): scale.lengths(origins["semi_major_km"], 1 + (scale.finer > 0)),
+        }
+
     def _lines(self, origins: pd.DataFrame) -> Iterator[str]:
-        template = " ".join(f"%{width}{form}" for *_, width, form in self._columns.values())
-        numbers = (origins[name].tolist() for name in self._columns if name != "time")
+        template = " ".join(f"%{width}s" for width in self._widths.values())
+        columns = self._columns(origins)
         rows = zip(
-            zip(iso_times(origins["time"]), *numbers, strict=True),
+            zip(*(columns[key] for key in self._widths), strict=True),
             *(origins[name].tolist() for name in ("status", "quality", "flags", "reason")),
             strict=True,
         )
-        for values, status, quality, flags, reason in rows:
+        for cells, status, quality, flags, reason in rows:
             if status == "located":
-                yield f"{template % values} {quality}{'*' if flags else ''}"
+                yield f"{template % cells} {quality}{'*' if flags else ''}"
             else:
                 yield f"failed: {printable(reason)}"
 
 
-def iso_times(times: pd.Series) -> list[str]:
-    """A time column as ISO 8601 text to the nearest millisecond, without the zone."""
-    rounded = times.dt.round("ms").to_numpy("datetime64[ms]")
-    return list(np.datetime_as_string(rounded).tolist())
+def iso_times(times: pd.Series, *, fine: bool = False) -> list[str]:
+    """A time column as ISO 8601 text to the ms, or if `fine` the µs, without the zone."""
+    step = "us" if fine else "ms"
+    texts = np.datetime_as_string(times.dt.round(step).to_numpy(f"datetime64[{step}]"))
+    return list(np.where(texts == "NaT", "unknown", texts).tolist())

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
 from rich import box
@@ -14,7 +13,8 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from hypocentre.errors import printable, shows_progress
+from hypocentre.errors import printable
+from hypocentre.progress import progress as progress
 
 WIDTH = 80
 
@@ -82,24 +82,3 @@ def make_facts(facts: Iterable[tuple[str, str]]) -> Table:
     for label, value in facts:
         grid.add_row(label, value)
     return grid
-
-
-@contextmanager
-def progress(description: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
-    """A bar on standard error, if that is a terminal. Yields a function that advances it."""
-    if not shows_progress():
-        yield lambda _: None
-        return
-    from rich import progress as bars
-
-    with bars.Progress(
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.TextColumn("{task.completed:,.0f}") if total is None else bars.TaskProgressColumn(),
-        bars.TimeElapsedColumn(),
-        console=make_console(sys.stderr),
-        transient=True,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task(printable(description), total=total)
-        yield lambda amount: bar.advance(task, amount)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 import pandas as pd
@@ -12,17 +12,25 @@ from rich.text import Text
 
 from hypocentre.errors import printable
 from hypocentre.location.result import Locations
+from hypocentre.report.cautions import event_warnings
 from hypocentre.report.origins import (
     Facts,
     Origin,
-    event_warnings,
     flags_of,
     is_located,
     origin_at,
     solution_facts,
-    source_facts,
 )
-from hypocentre.report.picks import TEXT_COLUMNS, Columns, pick_columns, picks_of, text_cells
+from hypocentre.report.picks import (
+    TEXT_COLUMNS,
+    direction_columns,
+    has_direction,
+    pick_columns,
+    picks_of,
+    text_cells,
+)
+from hypocentre.report.scale import Columns, Scale
+from hypocentre.report.sources import source_facts
 from hypocentre.report.terminal.catalogue import CatalogueListing
 from hypocentre.report.terminal.console import BAD, FAINT, HEADING, WARNING, make_facts, show
 from hypocentre.report.terminal.trace import print_trace
@@ -34,17 +42,24 @@ _SHORT_NAMES = {"Observed": "Obs", "Predicted": "Pred", "Residual": "Resid", "We
 _STATUS_STYLES = {"outlier": BAD, "unused": FAINT}
 
 
-def print_locations(console: Console, chunks: Iterable[Locations], *, detail: bool = False) -> None:
+def print_locations(
+    console: Console,
+    chunks: Iterable[Locations],
+    *,
+    detail: bool = False,
+    given: Sequence[str] = (),
+) -> None:
     """Print full reports for a few events, or with `detail`; else a line an event and a summary.
 
     Chunks are printed as they arrive, once it is known that there are more than a few events.
+    `given` is for `source_facts`.
     """
     rest = iter(chunks)
     first: list[Locations] = []
     while not detail and (chunk := next(rest, None)) is not None:
         first.append(chunk)
         if sum(len(seen.origins) for seen in first) > MOST_FULL_REPORTS:
-            listing = CatalogueListing(console)
+            listing = CatalogueListing(console, given)
             for locations in chain(first, rest):
                 listing.add(locations)
             listing.finish()
@@ -53,38 +68,54 @@ def print_locations(console: Console, chunks: Iterable[Locations], *, detail: bo
     for count, (locations, row) in enumerate(events):
         if count:
             console.print()
-        print_event(console, locations, row)
+        print_event(console, locations, row, given)
 
 
-def print_event(console: Console, locations: Locations, row: int = 0) -> None:
+def print_event(
+    console: Console, locations: Locations, row: int = 0, given: Sequence[str] = ()
+) -> None:
     """Print the full report of the event at a position in `locations.origins`."""
     origin = origin_at(locations, row)
     show(console, f"Event {printable(origin['event'])}", HEADING if is_located(origin) else BAD)
-    show(console, make_facts(solution_facts(locations, origin) + source_facts(locations)))
-    if len(picks := picks_of(locations.residuals, origin["event"])):
-        _print_picks(console, picks, origin)
+    picks = picks_of(locations.residuals, origin["event"])
+    scale = Scale.of(locations, picks)
+    facts = solution_facts(locations, origin, scale) + source_facts(locations, given)
+    show(console, make_facts(facts))
+    if len(picks):
+        _print_picks(console, picks, origin, scale)
     print_trace(console, locations, origin["event"])
-    if warnings := event_warnings(origin):
+    if warnings := event_warnings(origin, scale):
         console.print()
         show(console, make_facts(warnings), WARNING)
 
 
-def _print_picks(console: Console, picks: pd.DataFrame, origin: Origin) -> None:
-    columns = pick_columns(picks, origin["time"]) if is_located(origin) else _arrivals(picks)
+def _print_picks(console: Console, picks: pd.DataFrame, origin: Origin, scale: Scale) -> None:
+    columns = pick_columns(picks, origin["time"], scale) if is_located(origin) else _arrivals(picks)
     columns["Note", ""], footnotes = _notes(picks)
     # With the focus fixed, take-off angles are what the run is for.
     wants_angles = {"depth_fixed", "epicentre_fixed"} <= set(flags_of(origin))
-    spares = [("Sigma", "s")] if wants_angles else [("Sigma", "s"), ("Take-off", "deg")]
-    names, units, *rows = _fitted(columns, spares, console.width)
-    rule = ("-" if console.options.ascii_only else "─") * max(map(cell_len, [names, *rows]))
-    styles = [HEADING, HEADING, "", *(_STATUS_STYLES.get(each, "") for each in picks["status"])]
-    # Laid out here, as a rich table takes a second for the 1,000 picks of a large earthquake.
-    lines = map(Text, [names, units, rule, *rows], styles)
-    console.print()
-    console.print(Text("\n").join(lines), soft_wrap=True)
+    spares = ["Sigma"] if wants_angles or ("Pol", "") in columns else ["Sigma", "Take-off"]
+    styles = [_STATUS_STYLES.get(each, "") for each in picks["status"]]
+    _print_table(console, _fitted(columns, spares, console.width), styles)
     if footnotes:
         console.print()
         show(console, make_facts(footnotes))
+    # They would make the table of times too wide.
+    if is_located(origin) and len(pointed := picks[has_direction(picks)]):
+        names = {(name.title(), ""): text_cells(pointed[name]) for name in ("station", "phase")}
+        columns = direction_columns(pointed)
+        notes = columns.pop(("Direction", ""))
+        styles = [BAD if "outlier" in note else "" for note in notes]
+        _print_table(console, _lines(names | columns | {("Note", ""): notes}, 2), styles)
+
+
+def _print_table(console: Console, table: list[str], styles: list[str]) -> None:
+    names, units, *rows = table
+    rule = ("-" if console.options.ascii_only else "─") * max(map(cell_len, [names, *rows]))
+    # Laid out here, as a rich table takes a second for the 1,000 picks of a large earthquake.
+    lines = map(Text, [names, units, rule, *rows], [HEADING, HEADING, "", *styles])
+    console.print()
+    console.print(Text("\n").join(lines), soft_wrap=True)
 
 
 def _arrivals(picks: pd.DataFrame) -> Columns:
@@ -105,15 +136,16 @@ def _notes(picks: pd.DataFrame) -> tuple[list[str], Facts]:
     return notes, [(mark, reason) for reason, mark in marks.items()]
 
 
-def _fitted(columns: Columns, spares: list[tuple[str, str]], width: int) -> list[str]:
+def _fitted(columns: Columns, spares: list[str], width: int) -> list[str]:
     """The table's lines, in the first of ever tighter layouts that fits. No cell is ever cut."""
-    lean = {key: cells for key, cells in columns.items() if key not in spares}
+    lean = {key: cells for key, cells in columns.items() if key[0] not in spares}
+    short = {(_SHORT_NAMES.get(name, name), unit): cells for (name, unit), cells in lean.items()}
     for layout, gap in (
         (columns, 2),
         (columns, 1),
-        ({key: cells for key, cells in columns.items() if key != spares[0]}, 1),
+        ({key: cells for key, cells in columns.items() if key[0] != spares[0]}, 1),
         (lean, 1),
-        ({(_SHORT_NAMES.get(name, name), unit): cells for (name, unit), cells in lean.items()}, 1),
+        (short, 1),
     ):
         lines = _lines(layout, gap)
         if max(map(cell_len, lines)) <= width:

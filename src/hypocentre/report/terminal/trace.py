@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -9,12 +10,12 @@ from rich.console import Console
 
 from hypocentre.location.result import Locations
 from hypocentre.report.picks import number_cells, text_cells
+from hypocentre.report.scale import Scale
 from hypocentre.report.terminal.console import HEADING, make_table, show
-from hypocentre.report.values import format_time
 
 _EQUATION = (
-    "τ + b ε + c μ + d ζ + l = v, minimising Σ w v². The unknowns correct the origin time (τ, s) "
-    "and move the focus north, east and down (ε, μ, ζ, km); l is calculated − observed."
+    "τ + b ε + c μ + d ζ + l = v, minimising Σ w v². The unknowns correct the origin time (τ, {s}) "
+    "and move the focus north, east and down (ε, μ, ζ, {km}); l is calculated − observed."
 )
 
 
@@ -26,41 +27,49 @@ def print_trace(console: Console, locations: Locations, event: str) -> None:
         table[table["event"] == event]
         for table in (locations.trace, locations.conditions, locations.residuals)
     )
+    scale = Scale.of(locations, picks)
     if len(steps):
-        _print_iterations(console, steps)
+        _print_iterations(console, steps, scale)
     if len(equations):
         sigmas_s = picks["uncertainty_s"][picks["status"] == "used"].to_numpy()
-        _print_conditions(console, equations.assign(weight=equations["weight"] / sigmas_s**2))
+        weights = equations["weight"] / (sigmas_s * scale.time_unit.factor) ** 2
+        _print_conditions(console, equations.assign(weight=weights), scale)
 
 
-def _print_iterations(console: Console, steps: pd.DataFrame) -> None:
+def _print_iterations(console: Console, steps: pd.DataFrame, scale: Scale) -> None:
     console.print()
     show(console, "Iterations", HEADING)
+    length, time = scale.length_unit.symbol, scale.time_unit.symbol
+    fine = 0 if scale.finer else 1
     columns = {
         "No.\n": number_cells(steps["iteration"], 0),
-        "Origin time\nUTC": [format_time(time, date=False) for time in steps["time"]],
-        "Latitude\ndeg": number_cells(steps["latitude"], 4),
-        "Longitude\ndeg": number_cells(steps["longitude"], 4),
-        "Depth\nkm": number_cells(steps["depth_km"], 3),
-        "rms\ns": number_cells(steps["rms_s"], 4),
-        "Step\nkm": number_cells(steps["step_km"], 3),
+        "Origin time\nUTC": [scale.moment(each, date=False) for each in steps["time"]],
+        **{"\n".join(key): cells for key, cells in scale.position_columns(steps).items()},
+        f"Depth\n{length}": scale.lengths(steps["depth_km"], 2 + fine),
+        f"rms\n{time}": scale.times(steps["rms_s"], 3 + fine),
+        f"Step\n{length}": scale.lengths(steps["step_km"], 3),
         "Damping\n": [f"{damping:.1g}" for damping in steps["damping"]],
     }
     _print_columns(console, columns, left=())
 
 
-def _print_conditions(console: Console, equations: pd.DataFrame) -> None:
+def _print_conditions(console: Console, equations: pd.DataFrame, scale: Scale) -> None:
     console.print()
     show(console, "Equations of condition", HEADING)
-    show(console, _EQUATION)
+    length, time = scale.length_unit, scale.time_unit
+    show(console, _EQUATION.format(s=time.symbol, km=length.symbol))
+    per, factor = f"{time.symbol}/{length.symbol}", time.factor / length.factor
+    decimals = 4 - round(math.log10(factor))
+    ways = {"b (north)": "north", "c (east)": "east", "d (down)": "down"}
     columns = {
         "Station\n": text_cells(equations["station"]),
         "Phase\n": text_cells(equations["phase"]),
-        "b (north)\ns/km": number_cells(equations["north_s_km"], 4, signed=True),
-        "c (east)\ns/km": number_cells(equations["east_s_km"], 4, signed=True),
-        "d (down)\ns/km": number_cells(equations["down_s_km"], 4, signed=True),
-        "l\ns": number_cells(-equations["residual_s"], 3, signed=True),
-        "w\n1/s²": [f"{weight:.4g}" for weight in equations["weight"]],
+        **{
+            f"{name}\n{per}": number_cells(equations[f"{way}_s_km"] * factor, decimals, signed=True)
+            for name, way in ways.items()
+        },
+        f"l\n{time.symbol}": scale.times(-equations["residual_s"], 3, signed=True),
+        f"w\n1/{time.symbol}²": [f"{weight:.4g}" for weight in equations["weight"]],
     }
     _print_columns(console, columns, left=(0, 1))
 

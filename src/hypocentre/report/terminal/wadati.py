@@ -6,6 +6,7 @@ from rich.console import Console
 from hypocentre.classical.origin_time.wadati import WadatiFit
 from hypocentre.errors import counted
 from hypocentre.report.picks import number_cells, text_cells
+from hypocentre.report.scale import Scale
 from hypocentre.report.terminal.catalogue import iso_times
 from hypocentre.report.terminal.classical import (
     Cells,
@@ -15,7 +16,7 @@ from hypocentre.report.terminal.classical import (
     print_picks,
     with_error,
 )
-from hypocentre.report.values import format_number, format_time
+from hypocentre.report.values import format_number
 
 _REGRESSIONS = {
     "errors-in-both": "errors in both times, blunders set aside",
@@ -24,13 +25,18 @@ _REGRESSIONS = {
 }
 
 
+def wadati_scale(pairs: pd.DataFrame) -> Scale:
+    """From the S−P times, of which a second is some 8 km of path in rock."""
+    return Scale.within(8 * pairs["s_minus_p_s"].quantile(0.9))
+
+
 def print_wadati(console: Console, fit: WadatiFit, *, detail: bool) -> None:
     """Print each event's fit: in full with `detail`, else a line each."""
     print_events(
         console,
         fit.origins,
         lambda row: _print_event(console, fit, fit.origins.iloc[row]),
-        lambda: _listing(fit.origins),
+        lambda: _listing(fit.origins, wadati_scale(fit.residuals)),
         detail=detail,
         summary=_summary(fit),
     )
@@ -39,12 +45,16 @@ def print_wadati(console: Console, fit: WadatiFit, *, detail: bool) -> None:
 def _print_event(console: Console, fit: WadatiFit, origin: pd.Series) -> None:
     pairs = fit.residuals[fit.residuals["event"] == origin["event"]]
     pairs = pairs.sort_values("time").sort_values("s_minus_p_s", key=pd.isna, kind="stable")
+    scale = wadati_scale(pairs)
+    seconds = scale.time_unit.symbol
     if print_heading(console, "Wadati's method", origin):
-        error = "" if pd.isna(origin["time_error_s"]) else f" ± {origin['time_error_s']:.2f} s"
+        error = (
+            "" if pd.isna(origin["time_error_s"]) else f" ± {scale.time(origin['time_error_s'])}"
+        )
         facts = [
-            ("Origin time", format_time(origin["time"]) + error),
+            ("Origin time", scale.moment(origin["time"]) + error),
             ("Vp/Vs", _ratio(fit, origin)),
-            ("Fit", f"{counted(origin['n_pairs'], 'pair')}, rms {origin['rms_s']:.2f} s"),
+            ("Fit", f"{counted(origin['n_pairs'], 'pair')}, rms {scale.time(origin['rms_s'])}"),
             ("Regression", _REGRESSIONS[fit.regression]),
         ]
         if fit.regression == "p-on-sp" and fit.fixed_vp_vs is None:
@@ -56,9 +66,9 @@ def _print_event(console: Console, fit: WadatiFit, origin: pd.Series) -> None:
     residual_of = "P" if fit.regression == "p-on-sp" else "S-P"
     cells = {
         "Phases": text_cells(phases),
-        "Time\nUTC": [format_time(time, date=False) for time in pairs["time"]],
-        "S-P\ns": number_cells(pairs["s_minus_p_s"], 2),
-        f"Residual\n{residual_of}, s": number_cells(pairs["residual_s"], 2, signed=True),
+        "Time\nUTC": [scale.moment(time, date=False) for time in pairs["time"]],
+        f"S-P\n{seconds}": scale.times(pairs["s_minus_p_s"]),
+        f"Residual\n{residual_of}, {seconds}": scale.times(pairs["residual_s"], signed=True),
     }
     print_picks(console, pairs, cells)
 
@@ -72,14 +82,15 @@ def _ratio(fit: WadatiFit, origin: pd.Series) -> str:
     return with_error(origin["vp_vs"], origin["vp_vs_error"], 3)
 
 
-def _listing(origins: pd.DataFrame) -> Cells:
+def _listing(origins: pd.DataFrame, scale: Scale) -> Cells:
+    seconds = scale.time_unit.symbol
     return {
-        "Origin time\nUTC": iso_times(origins["time"]),
-        "±\ns": number_cells(origins["time_error_s"], 2),
+        "Origin time\nUTC": iso_times(origins["time"], fine=scale.finer > 0),
+        f"±\n{seconds}": scale.times(origins["time_error_s"]),
         "Vp/Vs": number_cells(origins["vp_vs"], 3),
         "±": number_cells(origins["vp_vs_error"], 3),
         "Pairs": number_cells(origins["n_pairs"], 0),
-        "rms\ns": number_cells(origins["rms_s"], 2),
+        f"rms\n{seconds}": scale.times(origins["rms_s"]),
     }
 
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from hypocentre.geodesy import Floats
 from hypocentre.report.figures.style import BLUE, GREY, add_legend, dress, plain, wave_points
-from hypocentre.report.figures.units import time_unit
+from hypocentre.report.units import time_unit
 
 MOST_STATIONS = 70
 

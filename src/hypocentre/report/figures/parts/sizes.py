@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -15,14 +14,6 @@ from hypocentre.report.figures.style import INK, SMALL_PT, TEXT_PT
 
 _GROWTH = 3.0  # of the area, for each unit of magnitude
 _LARGEST_PT2 = 400.0
-
-
-def magnitudes_of(origins: pd.DataFrame) -> Floats:
-    """Each event's own magnitude, else the one that it came with, else NaN."""
-    own, given = (
-        origins.reindex(columns=["magnitude", "given_magnitude"]).astype(float).T.to_numpy()
-    )
-    return np.where(np.isfinite(own), own, np.where(np.isfinite(given), given, np.nan))
 
 
 def areas_pt2(magnitudes: Floats, among: Floats) -> Floats:

@@ -1,0 +1,69 @@
+"""What a result was made from: the model, the stations, and the options that changed it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from hypocentre.errors import printable
+from hypocentre.location.result import Locations
+from hypocentre.location.settings import Settings
+from hypocentre.report.origins import Facts
+from hypocentre.tables import source_of
+
+_OPTIONS = {
+    "misfit": "--misfit",
+    "fix_depth_km": "--fix-depth",
+    "min_depth_km": "--min-depth",
+    "max_depth_km": "--max-depth",
+    "default_depth_km": "--default-depth",
+    "start": "--start",
+    "fix_epicentre": "--fix-epicentre",
+    "confidence_pct": "--confidence",
+    "prior_weight": "--prior-weight",
+    "model_error_pct": "--model-error",
+    "sp_only": "--sp-only",
+}
+_OF_SELECTION = {
+    "use_stations": "--use-stations",
+    "skip_stations": "--skip-stations",
+    "phases": "--phases",
+    "min_distance_km": "--min-distance",
+    "max_distance_km": "--max-distance",
+}
+_OF_MAGNITUDES = {"kind": "--magnitude", "ml": "--ml-coefficients", "md": "--md-coefficients"}
+
+
+def source_facts(locations: Locations, given: Sequence[str] = ()) -> Facts:
+    """Labelled lines. `given` has the options of a command that the result does not record."""
+    model = locations.model
+    facts = [
+        ("Model", model.name),
+        ("Read as", model.description),
+        ("Stations", source_of(locations.stations) or "table"),
+        ("Options", " ".join([*_changed(locations.settings), *given])),
+    ]
+    return [(label, printable(text)) for label, text in facts if text]
+
+
+def option_words(flag: str, value: Any) -> str:
+    """An option as it would be typed."""
+    if value is True:
+        return flag
+    parts = value if isinstance(value, tuple | list | set | frozenset) else [value]
+    return f"{flag} {','.join(f'{x:.12g}' if isinstance(x, float) else str(x) for x in parts)}"
+
+
+def _changed(settings: Settings) -> list[str]:
+    usual = Settings()
+    return [
+        option_words(flag, value)
+        for chosen, default, flags in (
+            (settings, usual, _OPTIONS),
+            (settings.selection, usual.selection, _OF_SELECTION),
+            (settings.magnitudes, usual.magnitudes, _OF_MAGNITUDES),
+        )
+        for name, flag in flags.items()
+        if option_words(flag, value := getattr(chosen, name))
+        != option_words(flag, getattr(default, name))
+    ]
