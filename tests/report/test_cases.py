@@ -93,7 +93,9 @@ def test_the_limit_that_binds_is_named(locate, option, depth_km):
 
 def test_a_second_earthquake_is_placed_and_timed(locate):
     text = prose(locate("two-events-one-lost"))
-    later_s = re.search(r"another earthquake. It lies at .*? km deep, and began (\S+) s later", text)
+    later_s = re.search(
+        r"another earthquake. It lies at .*? km deep, and began (\S+) s later", text
+    )
     assert float(later_s[1]) == pytest.approx(12, abs=0.2)
 
 
@@ -143,3 +145,17 @@ def test_the_page_and_its_figure_survive_them_too(locate, tmp_path, case):
     assert not re.search(r"\b(NaT|nan)\b", page)
     assert ("unknown: no pick" in page) == pd.read_csv(io.StringIO(table))["time"].isna().all()
     assert ("Baz residual" in page) == (case == "backazimuth-unused")
+
+
+def test_an_event_from_directions_alone_is_reported_and_drawn(run, tmp_path):
+    stations = CASES / "backazimuth-unused/stations.csv"
+    rows = [
+        f"{name},BAZ,2021-03-04T12:00:12Z,{deg}"
+        for name, deg in (("S01", 126.9), ("S02", 228), ("S04", 17.1))
+    ]
+    picks = "\n".join(["station,phase,time,backazimuth", *rows])
+    result = run("locate", "-s", stations, "--vp", 6, "--plot", tmp_path / "e.png", stdin=picks)
+    assert re.search(r"(45\.000|44\.999)\d°N (10\.000|9\.999)\d°E", result.stdout)
+    assert "only directions" in result.stdout
+    assert not re.search(r"\b(inf|nan)\b", result.stdout)
+    assert (tmp_path / "e.png").exists()

@@ -39,7 +39,7 @@ def event_warnings(origin: Origin, scale: Scale) -> Facts:
         if flag not in _SHOWN_ELSEWHERE and _IMPLIED_BY.get(flag, set()).isdisjoint(flags)
     ]
     said = {"epicentre_fixed", "epicentre_unresolved"}.intersection(flags)
-    if origin["gap_deg"] > OUTSIDE_NETWORK_GAP_DEG and not said:
+    if origin["gap_deg"] > OUTSIDE_NETWORK_GAP_DEG and origin["n_stations"] and not said:
         outside = f"The event is outside the network (gap {origin['gap_deg']:.0f}°)"
         sentences.append(f"{outside}, so errors in the model can shift it.")
     return [("Warning", sentence) for sentence in sentences]

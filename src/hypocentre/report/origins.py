@@ -59,7 +59,7 @@ def solution_facts(locations: Locations, origin: Origin, scale: Scale) -> Facts:
         ("Fit", _fit(origin, settings.misfit, scale)),
         ("Network", _network(origin, scale)),
         # Five km is no standard for a network that is smaller.
-        ("GT5", "" if scale.finer else _ground_truth(origin)),
+        ("GT5", "" if scale.finer or not origin["n_stations"] else _ground_truth(origin)),
     ]
     return [(label, text) for label, text in facts if text]
 
@@ -175,6 +175,8 @@ def _fit(origin: Origin, misfit: str, scale: Scale) -> str:
 
 
 def _network(origin: Origin, scale: Scale) -> str:
+    if not origin["n_stations"]:
+        return "no times were used" + ", only directions" * ("from_origin" not in origin["flags"])
     nearest = scale.length(origin["nearest_km"], 1)
     if (unit := scale.distance_unit(origin["nearest_km"])).symbol == "deg":
         nearest = f"{origin['nearest_km'] * unit.factor:.1f} deg"

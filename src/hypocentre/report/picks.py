@@ -35,7 +35,12 @@ def in_fit(picks: pd.DataFrame) -> pd.Series:
 
 def farthest_km(picks: pd.DataFrame) -> float:
     """The distance of the farthest pick that the fit considered; NaN if there is none."""
-    return float(picks["distance_km"][picks["status"] != "unused"].max())
+    return float(picks["distance_km"][(picks["status"] != "unused") | points(picks)].max())
+
+
+def points(picks: pd.DataFrame) -> pd.Series:
+    """Which picks' back-azimuths were used, whatever became of their times."""
+    return picks.reindex(columns=["backazimuth_weight"])["backazimuth_weight"] >= 0.5
 
 
 def waves_of(picks: pd.DataFrame) -> pd.Series:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hypocentre.errors import printable
 from hypocentre.location.result import Locations
-from hypocentre.location.settings import Settings
 from hypocentre.report.origins import Facts
 from hypocentre.tables import source_of
+
+if TYPE_CHECKING:
+    from hypocentre.location.settings import Settings
 
 _OPTIONS = {
     "misfit": "--misfit",
@@ -55,7 +57,7 @@ def option_words(flag: str, value: Any) -> str:
 
 
 def _changed(settings: Settings) -> list[str]:
-    usual = Settings()
+    usual = type(settings)()
     return [
         option_words(flag, value)
         for chosen, default, flags in (

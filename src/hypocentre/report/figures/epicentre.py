@@ -29,7 +29,7 @@ from hypocentre.report.figures.style import (
     varied,
 )
 from hypocentre.report.origins import Origin, depth_is_held, flags_of
-from hypocentre.report.picks import farthest_km
+from hypocentre.report.picks import farthest_km, points
 from hypocentre.report.scale import Scale
 from hypocentre.traveltime.model import Model
 
@@ -91,7 +91,9 @@ def _alternative_km(origin: Origin) -> tuple[Floats, Floats]:
 
 def _stations(picks: pd.DataFrame) -> pd.DataFrame:
     placed = picks.dropna(subset=["distance_km", "azimuth_deg"])
-    placed = placed.assign(used=placed["status"] == "used", outlier=placed["status"] == "outlier")
+    placed = placed.assign(
+        used=(placed["status"] == "used") | points(placed), outlier=placed["status"] == "outlier"
+    )
     firsts = dict.fromkeys(("distance_km", "azimuth_deg", "station_elevation_m"), "first")
     return placed.groupby("station", sort=False).agg({**firsts, "used": "any", "outlier": "any"})
 
@@ -110,7 +112,7 @@ def _draw_stations(axes: Axes, x: Floats, y: Floats, stations: pd.DataFrame) -> 
 
 
 def _draw_gap(axes: Axes, origin: Origin, azimuths_deg: Floats) -> None:
-    if not len(azimuths_deg):
+    if not origin["n_stations"] or not len(azimuths_deg):
         return
     start_deg = maps.widest_gap_start(azimuths_deg)
     end_deg, radius = start_deg + origin["gap_deg"], 2 * np.ptp(axes.get_xlim())

@@ -62,6 +62,10 @@ def plot_event(locations: Locations, event: str | None = None) -> Figure:
     draw_map(panels["map"], origin, picks, scale)
     draw_ellipse(panels["ellipse"], origin, samples, scale)
     draw_section(panels["section"], origin, picks, locations.model, samples, scale)
+    if picks["residual_s"].isna().all():
+        for name in ("times", "by distance", "by azimuth", "wadati"):
+            leave_blank(panels[name], "", "The event was located from directions alone.")
+        return figure
     draw_residuals(panels["by distance"], panels["by azimuth"], picks, scale)
     with warnings.catch_warnings():
         # `locate` has already said all that there is to say about these picks and this model.

@@ -84,7 +84,7 @@ def write_html(
     )
     html = environment.from_string(template).render(
         **(_event(locations) if len(locations.origins) == 1 else _catalogue(locations)),
-        figure=_figure(locations) if len(locations.residuals) else None,
+        figure=_figure(locations),
         relocation=_relocation(locations),
         run=_run_facts(locations, command, inputs),
         text_columns=_TEXT_COLUMNS,

@@ -81,8 +81,10 @@ def print_event(
     scale = Scale.of(locations, picks)
     facts = solution_facts(locations, origin, scale) + source_facts(locations, given)
     show(console, make_facts(facts))
-    if len(picks):
-        _print_picks(console, picks, origin, scale)
+    if len(timed := picks[(picks["phase"] != "BAZ") | (not is_located(origin))]):
+        _print_picks(console, timed, origin, scale)
+    if is_located(origin) and len(pointed := picks[has_direction(picks)]):
+        _print_directions(console, pointed)
     print_trace(console, locations, origin["event"])
     if warnings := event_warnings(origin, scale):
         console.print()
@@ -100,13 +102,15 @@ def _print_picks(console: Console, picks: pd.DataFrame, origin: Origin, scale: S
     if footnotes:
         console.print()
         show(console, make_facts(footnotes))
-    # They would make the table of times too wide.
-    if is_located(origin) and len(pointed := picks[has_direction(picks)]):
-        names = {(name.title(), ""): text_cells(pointed[name]) for name in ("station", "phase")}
-        columns = direction_columns(pointed)
-        notes = columns.pop(("Direction", ""))
-        styles = [BAD if "outlier" in note else "" for note in notes]
-        _print_table(console, _lines(names | columns | {("Note", ""): notes}, 2), styles)
+
+
+def _print_directions(console: Console, picks: pd.DataFrame) -> None:
+    """Apart, as they would make the table of times too wide."""
+    names = {(name.title(), ""): text_cells(picks[name]) for name in ("station", "phase")}
+    columns = direction_columns(picks)
+    notes = columns.pop(("Direction", ""))
+    styles = [BAD if "outlier" in note else "" for note in notes]
+    _print_table(console, _lines(names | columns | {("Note", ""): notes}, 2), styles)
 
 
 def _print_table(console: Console, table: list[str], styles: list[str]) -> None:

@@ -8,7 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from hypocentre.geodesy import Floats
-from hypocentre.report.figures.style import BLUE, GREY, add_legend, dress, plain, wave_points
+from hypocentre.report.figures.style import (
+    BLUE,
+    GREY,
+    add_legend,
+    dress,
+    leave_blank,
+    plain,
+    wave_points,
+)
 from hypocentre.report.units import time_unit
 
 MOST_STATIONS = 70
@@ -22,6 +30,9 @@ def bins(values: Floats, low: float, high: float) -> list[float]:
 
 def draw_rms(axes: Axes, rms_s: Floats, least_s: float) -> None:
     """A histogram of the events' rms, on an axis at least `least_s` long."""
+    if not len(rms_s := rms_s[np.isfinite(rms_s)]):
+        leave_blank(axes, "Fit", "There are no picks.")
+        return
     most_s = max(rms_s.max(), least_s)
     unit = time_unit(most_s)
     title = f"Fit, median {np.median(rms_s) * unit.factor:.3f} {unit.symbol}"
