@@ -1,6 +1,6 @@
 """Picks as flat arrays, sorted out for a method: which are usable, and which go together."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.classical.distances import NO_EPICENTRE, Distances
 from hypocentre.classical.fitting import Groups, Integers
+from hypocentre.classical.usable import NO_CLOCK, clockless, own_reasons
 from hypocentre.errors import InputError
 from hypocentre.geodesy import Floats
 from hypocentre.phases import NAMES, SB, SG, SN, S, phase_code
@@ -28,9 +29,9 @@ BLUNDER = "far off the other times"
 class Readings:
     """Arrays with an item per pick, except `names` and `start_us`, which have one per event.
 
-    `seconds` count from the event's first pick, at `start_us`. `uncertainty_s` includes the
-    pick's weight; `stated` is false where it is a guess. `site` is the same for picks of one
-    event at one sensor. `reason` is '' while a pick is usable.
+    `seconds` count from the event's first pick by a trusted clock, at `start_us`. `uncertainty_s`
+    includes the pick's weight; `stated` is false where it is a guess. `site` is the same for picks
+    of one event at one sensor. `reason` is '' while a pick is usable.
     """
 
     picks: pd.DataFrame
@@ -51,6 +52,15 @@ class Readings:
     def unlocated(self) -> dict[str, Mask]:
         """The events that have no epicentre, as a failure for `outcomes`."""
         return {NO_EPICENTRE: self.events.sum(self.reason == NO_EPICENTRE) > 0}
+
+    def need_clocks(self, phases: Collection[int]) -> None:
+        """Leave out the picks of some phases whose clock is not trusted."""
+        self.leave_out(clockless(self.picks) & np.isin(self.phase, list(phases)), NO_CLOCK)
+
+    def without_clocks(self, count: Integers, fewest: int) -> dict[str, Mask]:
+        """The events that have too few of `count` for want of clocks, as a failure."""
+        short = (self.events.sum(self.reason == NO_CLOCK) > 0) & (count < fewest)
+        return {"too few stations have a trusted clock; the others give only S-P (sp_only)": short}
 
     def leave_out(self, picks: Mask | Integers, reason: str) -> None:
         """Give a reason to those of some picks that do not have one yet."""
@@ -135,12 +145,13 @@ def as_readings(
     index = names.get_indexer(with_picks)[index]
     time_us = microseconds(picks["time"])
     start_us = np.full(len(names), time_us.max())
-    np.minimum.at(start_us, index, time_us)
+    trusted = ~clockless(picks)
+    np.minimum.at(start_us, index[trusted], time_us[trusted])
     label_index, phase_labels = pd.factorize(picks["phase"])
     phase = np.array([phase_code(label) for label in phase_labels])[label_index]
     given_s, weight = picks.reindex(columns=["uncertainty_s", "weight"]).to_numpy(float).T
     default_s = (time_error_s or TIME_ERROR_S) * np.where(np.isin(phase, (S, SG, SB, SN)), 2, 1)
-    reason = (selection or Selection()).reasons(picks, distances.distance_km if distances else None)
+    reason = own_reasons(picks, selection, distances.distance_km if distances else None)
     return Readings(
         picks=picks,
         names=names,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.classical.distances import origins_of, pick_distances
+from hypocentre.classical.usable import NO_CLOCK, clockless, own_reasons
 from hypocentre.errors import InputError, listed
 from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.phases import standard_name
@@ -30,10 +31,12 @@ def curve_readings(
         picks, stations, epicentre=epicentre, origins=origins, geocentric=True
     )
     travel_time_s = (picks["time"].reset_index(drop=True) - origin["time"]).dt.total_seconds()
+    travel_time_s = travel_time_s.mask(clockless(picks))
     depth_km = origin.reindex(columns=["depth_km"])["depth_km"].to_numpy(float)
 
-    reason = selection.reasons(picks, distances.distance_km)
+    reason = own_reasons(picks, selection, distances.distance_km)
     for unusable, why in [
+        (clockless(picks), NO_CLOCK),
         (travel_time_s.isna(), "the event has no origin"),
         (distances.reason != "", distances.reason),
         (picks["phase"] == "", "no phase name"),

@@ -48,7 +48,7 @@ def caloi_depth(
     ----------
     picks
         Any number of events. Pg is used, and P up to 150 km. Among five or more, gross blunders
-        are set aside.
+        are set aside. Picks marked `sp_only` are left out.
     stations, epicentre, origins
         Station positions, and a (latitude, longitude) or a table of origins. The rays then end at
         the sensors and the depth is below sea level. Otherwise the distances are those that the
@@ -102,8 +102,10 @@ def caloi_depth(
     brief = [reason.partition(":")[0] for reason in no_depth]
     residuals.loc[pd.Index(rows[far]), "reason"] = np.select(list(no_depth.values()), brief, "")
     residuals.loc[pd.Index(rows[nearest[nearest >= 0]]), "reason"] = "nearest station"
+    count = events["n_stations"].to_numpy()
+    failures = readings.unlocated() | readings.without_clocks(count, 2) | failures
     return Depths(
-        depth_table(readings.names, "caloi", depth_km, error_km, readings.unlocated() | failures),
+        depth_table(readings.names, "caloi", depth_km, error_km, failures),
         events,
         residuals,
     )

@@ -92,6 +92,7 @@ def inglada_depth(
     has_time = Groups(given.group, len(count)).count() > 0
     failures = {
         **readings.unlocated(),
+        **readings.without_clocks(count + has_time, 2),
         "needs a direct P wave (Pg or P) at a station with a known distance": count == 0,
         "one station needs the origin time (--origin or --origin-time)": count + has_time < 2,
         **bounds,

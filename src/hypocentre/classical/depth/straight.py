@@ -85,6 +85,7 @@ def direct_rays(
         (readings.phase == P) & (distances.distance_km > FIRST_ARRIVAL_IS_DIRECT_KM),
         f"P beyond {FIRST_ARRIVAL_IS_DIRECT_KM:g} km may be Pn; name it Pg if it is direct",
     )
+    readings.need_clocks((PG, P))
     rows, _ = readings.one_per_site((PG, P))
     rays = Rays(
         group=readings.events.index[rows],

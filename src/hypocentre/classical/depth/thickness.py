@@ -16,6 +16,7 @@ from hypocentre.classical.pairing import (
     require_positive,
     require_speed,
 )
+from hypocentre.classical.usable import NO_CLOCK, clockless
 from hypocentre.errors import InputError
 from hypocentre.geodesy import Floats
 from hypocentre.phases import NAMES, PB, PG, PN
@@ -149,6 +150,11 @@ def layer_thickness(
     focus_km = _focal_depths_km(readings, depth_km, origins)
     wave = _head_wave(readings, v_refractor_km_s)
     head, direct = readings.pairs({wave: PG})
+    # A lag needs no clock, unless only one of its two times is marked and so may be arbitrary.
+    marked = clockless(picks)
+    alike = marked[head] == marked[direct]
+    readings.leave_out(np.append(head[~alike], direct[~alike]), NO_CLOCK)
+    head, direct = head[alike], direct[alike]
     events = readings.events.where(head)
 
     lag_s = readings.seconds[direct] - readings.seconds[head]

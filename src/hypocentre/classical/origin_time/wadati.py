@@ -68,7 +68,7 @@ def wadati(
     Parameters
     ----------
     picks
-        Any number of events.
+        Any number of events. Picks marked `sp_only` are left out, since tP needs a clock.
     regression
         `errors-in-both` is the maximum-likelihood line for errors in tP and in tS, with blunders
         set aside. A pick without `uncertainty_s` counts as 0.1 s for P and 0.2 s for S, and the
@@ -88,6 +88,7 @@ def wadati(
     """
     _check_options(regression, vp_vs, pool)
     readings = _readings(associated(as_picks(picks)), selection or Selection())
+    readings.need_clocks([*TWINS, *TWINS.values()])
     p, s = readings.pairs(TWINS)
     pairs = _as_pairs(readings, p, s, regression)
     stated = pairs.events.sum(readings.stated[p] & readings.stated[s]) > 0
@@ -113,10 +114,11 @@ def wadati(
     if regression == "p-on-sp":
         residual_s /= -rise[event]
 
-    count = fitted.events.count()
+    count, one_is_enough = fitted.events.count(), pool or vp_vs is not None
     origins = outcomes(
         readings.names,
-        _failures(count, lines.vp_vs, origin_s, one_is_enough=pool or vp_vs is not None),
+        readings.without_clocks(count, 1 if one_is_enough else 2)
+        | _failures(count, lines.vp_vs, origin_s, one_is_enough),
         _notes(readings, p, used, lines.vp_vs, slope_variance, vp_vs is None),
         time=readings.times(origin_s),
         time_error_s=np.sqrt(time_variance) / rise,
