@@ -13,6 +13,7 @@ import pandas as pd
 
 from hypocentre.errors import InputError
 from hypocentre.formats.catalogues.record import RECORD
+from hypocentre.location.advice.patterns import Patterns
 from hypocentre.location.batch import Job, make_batch
 from hypocentre.location.origins import origins_table, trace_table
 from hypocentre.location.passes import solve_fully
@@ -54,6 +55,7 @@ def locate_chunk(picks: pd.DataFrame, job: Job, with_residuals: bool = True) -> 
     locations, notes = completed(locations, picks)
     tally = Tally.of(batch, outcomes)
     tally.notes += notes
+    tally.patterns = Patterns.of(batch, solved, job)
     return Chunk(locations, tally, picks.attrs.get("progress"))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.read import CHUNK_PICKS
+from hypocentre.location.advice.sentences import advice
 from hypocentre.location.batch import Integers, Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
 from hypocentre.location.residuals import Tally
@@ -111,7 +112,7 @@ def locate(
         tally.add(chunk.tally)
         results.append(chunk.locations)
     tally.report()
-    locations = joined(results)
+    locations = replace(joined(results), advice=advice(tally.patterns, job))
     if len(parts) == 1:
         return locations
     origins = locations.origins.drop_duplicates("event").set_index("event").loc[event_ids(picks)]

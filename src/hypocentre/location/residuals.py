@@ -8,6 +8,7 @@ import pandas as pd
 
 from hypocentre.errors import counted, listed, warn
 from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.location.advice.patterns import Patterns
 from hypocentre.location.batch import Batch, Integers, Job, Solved, column_or, sensor_heights_m
 from hypocentre.location.origins import labelled
 from hypocentre.location.solver import records
@@ -152,6 +153,8 @@ class Tally:
     n_unusable: int = 0
     # Other warnings, each with a place {n} for how often it applies.
     notes: Counter[str] = field(default_factory=Counter)
+    # What the picks that were timed say of the model.
+    patterns: Patterns = field(default_factory=Patterns)
 
     @classmethod
     def of(cls, batch: Batch, outcomes: Outcomes) -> "Tally":
@@ -178,6 +181,7 @@ class Tally:
     def add(self, other: "Tally") -> None:
         self.n_unusable += other.n_unusable
         self.notes += other.notes
+        self.patterns.add(other.patterns)
         for reason, more in other.counts.items():
             count = self.counts.setdefault(reason, _Count(more.source, more.line))
             count.picks += more.picks

@@ -32,6 +32,8 @@ class Locations:
         With `trace=True`, the last equations of condition, a row per used pick.
     posterior
         With `posterior_samples`, that many rows per event.
+    advice
+        What a catalogue's residuals say is wrong with the model or a station, and what mends it.
     """
 
     origins: pd.DataFrame
@@ -42,3 +44,4 @@ class Locations:
     trace: pd.DataFrame | None = None
     conditions: pd.DataFrame | None = None
     posterior: pd.DataFrame | None = None
+    advice: tuple[str, ...] = ()

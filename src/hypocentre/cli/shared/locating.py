@@ -13,9 +13,11 @@ import pandas as pd
 from hypocentre.cli.shared import cluster, inputs, options, results, runtime
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.pieces import pieces, rejoined
-from hypocentre.errors import counted, listed, shows_progress, warn
+from hypocentre.errors import counted, listed, printable, shows_progress, warn
 from hypocentre.formats.saving.table_writer import finer_digits
 from hypocentre.formats.writers import TABLE_FORMATS
+from hypocentre.location.advice.sentences import advice
+from hypocentre.location.batch import Job
 from hypocentre.location.chunks import Chunk, in_order, joined, locate_chunk
 from hypocentre.location.locate import make_job
 from hypocentre.location.residuals import Tally
@@ -35,6 +37,7 @@ class Run:
         self._kept: list[Locations] = []
         self._n_pieces: deque[int] = deque()
         self._tally = Tally()
+        self._job: Job | None = None
         self._n_events = self._n_failed = self._n_beyond_flat = 0
         self._first_failure = ""
 
@@ -43,9 +46,13 @@ class Run:
         settings = self._settings
         detail = bool(settings.event or settings.trace)
         results.write_origins(settings, self._results(), self._stack, detail=detail)
+        remarks = advice(self._tally.patterns, self._job) if self._job else ()
         if self._drawn:
-            results.draw(settings, joined(self._kept))
+            results.draw(settings, replace(joined(self._kept), advice=remarks))
         self._warn()
+        for remark in () if settings.quiet else remarks:
+            sys.stdout.flush()
+            click.echo(f"Advice: {printable(remark)}", err=True)
         if settings.strict and (self._n_failed or self._tally.n_unusable):
             return False
         return self._n_failed < self._n_events
@@ -69,7 +76,7 @@ class Run:
             job, n_read = None, 0
             for picks in self._chunks:
                 if job is None:
-                    job = make_job(_stations(picks), inputs.load_model(), solver, terms)
+                    job = self._job = make_job(_stations(picks), inputs.load_model(), solver, terms)
                 elif "latitude" in picks and not settings.station_files:
                     job = replace(job, stations=_stations(picks))
                 unmatched = unmatched and unmatched & Selection(solver.sp_only).unmatched(picks)

@@ -1,0 +1,1 @@
+"""What a catalogue's residuals say of its model and its stations."""
