@@ -7,6 +7,7 @@ from relocation_cases import MODEL
 from relocation_scores import errors_km
 
 import hypocentre as hc
+from hypocentre.relocation.pairs import places_of
 
 
 def relocated(case, differential, **changes):
@@ -70,6 +71,11 @@ def test_what_cannot_be_used_is_counted(few):
     assert (found.pairs["status"] == "unused").tolist() == [False] * len(few.differential) + [
         True
     ] * 6
+
+
+def test_ids_match_as_numbers_where_they_do_not_as_text():
+    ids = pd.Series(["7", "8.0", "01", "1", "9", "0"], dtype="category")
+    assert places_of(ids, pd.Index(["007", "8", "01", "1", "000"])).tolist() == [0, 1, 2, 3, -1, 4]
 
 
 def test_correlation_times_alone_sharpen_the_origins(few):

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from relocation_cases import MODEL, faults, network, on_faults, placed
+from relocation_cases import CENTRE, MODEL, faults, network, on_faults, placed
 from relocation_scores import errors_km, held_absolute, held_relative
 
 import hypocentre as hc
+from hypocentre.location.term_grid import Plane
 
 PLACE = ["latitude", "longitude", "depth_km"]
 
@@ -134,6 +135,21 @@ def test_layers_are_learnt_where_none_are_given():
     found = hc.relocate(made.picks, made.stations)
     assert found.learnt_model and found.model.kind == "layered"
     assert np.less(errors_km(found.origins, made.truth)[:2], [0.4, 0.8]).all()
+
+
+def test_a_mine_is_the_same_problem_at_a_hundredth_of_the_size(few):
+    plane = Plane(*CENTRE)
+
+    def shrunk(table, depth_km):
+        return placed(plane.points_km(table["latitude"], table["longitude"], depth_km) / 100)
+
+    stations = few.stations.assign(**shrunk(few.stations, np.zeros(8)).drop(columns="depth_km"))
+    truth = few.truth.assign(**shrunk(few.truth, few.truth["depth_km"]))
+    origin = few.picks["event"].map(few.truth.set_index("event")["time"])
+    picks = few.picks.assign(time=origin + ((few.picks["time"] - origin) / 100).dt.round("us"))
+    found = hc.relocate(picks, stations, MODEL.assign(depth_km=MODEL["depth_km"] / 100)).origins
+    large_km = errors_km(hc.relocate(few.picks, few.stations, MODEL).origins, few.truth)
+    assert np.less(errors_km(found, truth, near_km=0.02), np.multiply(large_km, 0.02)).all()
 
 
 def test_the_result_does_not_depend_on_the_threads(few):

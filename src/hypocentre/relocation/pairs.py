@@ -67,16 +67,18 @@ class Pairs:
 
 
 def places_of(ids: pd.Series, events: pd.Index) -> Indices:
-    """The position of each categorical id among the events, or -1. hypoDD reads 007 as 7."""
+    """The position of each categorical id among the events, or -1. Both 007 and 7.0 may be 7."""
     names = ids.cat.categories
     places = events.get_indexer(names)
     if (places < 0).any():
-        bare = pd.Series(np.arange(len(events)), events.str.replace(r"^0+(?=\d+$)", "", regex=True))
-        again = bare[~bare.index.duplicated(keep=False)].reindex(
-            names.str.replace(r"^0+(?=\d+$)", "", regex=True), fill_value=-1
-        )
+        bare = pd.Series(np.arange(len(events)), _plain(events))
+        again = bare[~bare.index.duplicated(keep=False)].reindex(_plain(names), fill_value=-1)
         places = np.where(places < 0, again, places)
     return np.asarray(places.astype(np.int32)[ids.cat.codes])
+
+
+def _plain(ids: pd.Index) -> pd.Index:
+    return pd.Index(ids.str.replace(r"^0*(\d+)(?:\.0+)?$", r"\1", regex=True))
 
 
 def catalogue_picks(

@@ -20,7 +20,10 @@ from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import TEXT, mask
 from hypocentre.formats.tabular.numbers import readable
 
-_PAIR = re.compile(r"^\s*#\s*\S+\s+\S+(\s+\S+)?\s*\n\s*[^\s#]\S*\s+[-+.\d]", re.MULTILINE)
+_PAIR = re.compile(
+    r"^[ \t]*#[ \t]*\S+([ \t]+\S+){1,2}[ \t]*\n\s*[^\s#]\S*([ \t]+[-+.\d]\S*){2,3}[ \t]+[A-Za-z]",
+    re.MULTILINE,
+)
 _FORMS = "STATION DT WEIGHT PHASE, or STATION TT1 TT2 WEIGHT PHASE"
 
 Rows = NDArray[np.intp]
