@@ -20,7 +20,7 @@ _ERRORS_S = PICK_ERROR_S * np.array([1 + (arriving_wave(name) == "S") for name i
 # Beyond this travel time, onsets grow blunter in proportion.
 _CRUSTAL_S = 60.0
 # One pick is withheld from each of some events that can spare it.
-_SPARING_PICKS, _TESTING_EVENTS = 7, 2000
+_SPARING_PICKS, _TESTING_EVENTS = 7, 500
 
 
 @dataclass(frozen=True)

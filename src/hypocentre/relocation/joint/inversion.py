@@ -25,8 +25,8 @@ from hypocentre.selection import Mask
 
 # The most conjugate-gradient steps of each round. A bounded effort keeps the time in proportion to
 # the data, and what it leaves unsolved shows in the simulations, and so in the errors.
-STEPS = (30, 40, 60, 80, 100, 100, 100, 60, 30)
-_RETRACED = (1, 3, 5)
+STEPS = (20, 25, 40, 50, 50, 60, 80, 60, 20)
+_RETRACED = (1, 4)
 _LEARNING = range(1, 7)
 _TESTED = 7  # the round at which the withheld data are scored, and then join in
 # The expected size of a field is believed as much as this many well-measured coefficients.
