@@ -57,7 +57,7 @@ def test_dt_ct_keeps_its_travel_times():
     [
         "event1,event2,station,phase,dt_s,uncertainty_s\n007,b,AAA,P,0.125,0.01\n",
         "ID1;ID2;Sta;Phase;dt (ms);sigma_s\n007;b;AAA;P;125;0,01\n",
-        "# made by hand\nrows: 1\nevent1 event2 station phase dt_s uncertainty_s\n007 b AAA P .125 .01\n",
+        "# our times\nrows: 1\nevent1 event2 station phase dt_s sigma\n007 b AAA P .125 .01\n",
         '{"event1":"007","event2":"b","station":"AAA","phase":"P","dt_s":0.125,"sigma":0.01}\n',
     ],
 )
