@@ -107,16 +107,17 @@ def test_a_fixed_depth_is_kept(few):
 
 
 def test_a_wrong_clock_becomes_a_term_and_a_drifting_one_is_used_through_s_minus_p(few):
+    # Not the nearest station's, whose delay could not be told from the cluster's depth.
     picks = few.picks.copy()
     drift_s = (picks["station"] == "S02") * 0.37 * picks["event"].astype(int)
-    picks["time"] += pd.to_timedelta(drift_s + 3.0 * (picks["station"] == "S01"), "s").dt.round(
+    picks["time"] += pd.to_timedelta(drift_s + 3.0 * (picks["station"] == "S05"), "s").dt.round(
         "ms"
     )
     with pytest.warns(hc.HypocentreWarning, match="S-P needs both"):
         found = hc.relocate(picks, few.stations, MODEL, sp_only=["S02"])
-    term = found.terms.query("station == 'S01' and phase == 'P' and spacing_km.isna()")
+    term = found.terms.query("station == 'S05' and phase == 'P' and spacing_km.isna()")
     assert term["term_s"].item() == pytest.approx(3.0, abs=0.3)
-    judged = found.residuals.query("station in ('S01', 'S02') and status != 'unused'")
+    judged = found.residuals.query("station in ('S05', 'S02') and status != 'unused'")
     assert (judged["status"] == "used").mean() > 0.9
     assert max(errors_km(found.origins, few.truth)[2:]) < 0.6
 
