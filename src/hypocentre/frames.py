@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import Floats
+from hypocentre.geodesy import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM, Floats
 
 _FORMS = (
     "write LAT,LON of x = y = 0; LAT,LON,X_AZIMUTH,Y_AZIMUTH for axes that do not point east and "
@@ -32,6 +32,9 @@ _ELLIPSOIDS = {
 }
 # The labels that a grid's header puts between the values.
 _LABELS = ("TRANS", "REFELL", "LATORIG", "LONGORIG", "FIRST", "SECOND", "ROTCW", "USE", "FALSE")
+NOWHERE = "local"
+# At the equator, along it and along a meridian.
+_EQUATOR_KM_PER_DEG = np.radians(EQUATORIAL_RADIUS_KM) * np.array([1, 1 - ECCENTRICITY_SQUARED])
 _SPHERE_KM = 6371.0087714
 # The short-distance conversion is on WGS-72; the last is the ratio of geocentric to geographic
 # latitude's tangent.
@@ -47,7 +50,8 @@ class Frame:
     text
         As it was given; `frame_of` reads it again.
     projection
-        `SIMPLE` or `SDC`, about `origin`; or a system that PROJ knows.
+        `SIMPLE` or `SDC`, about `origin`; or a system that PROJ knows; or `NOWHERE`, for which
+        `origin` is the x and y that are put at 0°N 0°E.
     azimuths_deg
         Of the x axis and the y axis, clockwise from the map's north.
     """
@@ -57,8 +61,49 @@ class Frame:
     origin: tuple[float, float] = (0.0, 0.0)
     azimuths_deg: tuple[float, float] = (90.0, 0.0)
 
+    @classmethod
+    def nowhere(cls, x_km: ArrayLike, y_km: ArrayLike) -> "Frame":
+        """For some points with no place on the Earth, which are put on the equator.
+
+        There y is north everywhere, and lengths are true to a millionth within 9 km.
+        """
+        x, y = (float(np.median(np.asarray(each, float))) for each in (x_km, y_km))
+        return cls(NOWHERE, NOWHERE, (x, y))
+
+    @property
+    def on_earth(self) -> bool:
+        """Whether its latitudes and longitudes are real."""
+        return self.projection != NOWHERE
+
+    @property
+    def unit_km(self) -> float | None:
+        """The unit in which a projected system or NonLinLoc gives x and y."""
+        if self.projection == self.text:
+            return _transformer(self.projection)[1] if self.on_earth else None
+        return 1.0 if any(name in self.text.upper() for name in _STATEMENTS) else None
+
+    def misplaces(self, latitude: ArrayLike, longitude: ArrayLike) -> bool:
+        """Whether all of some points are over a degree from where a system is meant to be used."""
+        if self.projection != self.text or not self.on_earth:
+            return False
+        from pyproj import CRS
+
+        if (area := CRS(self.projection).area_of_use) is None:
+            return False
+        width = (area.east - area.west) % 360 or 360
+        inside = (np.asarray(longitude) - area.west + 1) % 360 <= width + 2
+        inside &= (np.asarray(latitude) >= area.south - 1) & (
+            np.asarray(latitude) <= area.north + 1
+        )
+        return not inside.any()
+
     def to_geographic(self, x_km: ArrayLike, y_km: ArrayLike) -> tuple[Floats, Floats]:
         """Latitude and longitude, in degrees."""
+        if not self.on_earth:
+            east_km, north_km = np.broadcast_arrays(
+                np.subtract(x_km, self.origin[0]), np.subtract(y_km, self.origin[1])
+            )
+            return north_km / _EQUATOR_KM_PER_DEG[1], east_km / _EQUATOR_KM_PER_DEG[0]
         east_km, north_km = _mixed(self._axes().T, x_km, y_km)
         if self.projection in _STATEMENTS:
             latitude = self.origin[0] + north_km / self._km_per_deg(0.0)[1]
@@ -71,6 +116,9 @@ class Frame:
     def from_geographic(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
         """x and y, in km."""
         latitude, longitude = np.broadcast_arrays(np.asarray(latitude), np.asarray(longitude))
+        if not self.on_earth:
+            along_x, along_y = _EQUATOR_KM_PER_DEG
+            return self.origin[0] + longitude * along_x, self.origin[1] + latitude * along_y
         if self.projection in _STATEMENTS:
             east, north = self._km_per_deg(latitude)
             east_km = ((longitude - self.origin[1] + 180) % 360 - 180) * east

@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hypocentre.errors import listed, warn
-from hypocentre.geodesy import surface_point_km
 from hypocentre.station_codes import Code, split_code
 from hypocentre.tables import as_stations, line_of, microseconds, utc_times
+from hypocentre.tables.planes import sensor_points_km
 
 NOT_MATCHED = -1
 # Rows this close together are one site, whichever of them is taken.
@@ -177,11 +177,8 @@ class _Directory:
         return [row for row in rows if merit(row) == max(networks[self.codes[row].network])]
 
     def _spread_km(self, rows: list[int]) -> float:
-        latitude, longitude, elevation_m, burial_m = np.nan_to_num(
-            self.table.iloc[rows].reindex(columns=_POSITION).to_numpy(float).T
-        )
-        points = np.column_stack([surface_point_km(latitude, longitude), elevation_m - burial_m])
-        return float(np.linalg.norm((points - points[0]) * [1, 1, 1, 1e-3], axis=1).max())
+        points_km = sensor_points_km(self.table.iloc[rows])
+        return float(np.linalg.norm(points_km - points_km[0], axis=1).max())
 
     def _why_none(self, name: str, is_listed: bool, at_us: int) -> str:
         if is_listed:

@@ -75,11 +75,6 @@ def test_pha_has_no_outlier_and_a_station_for_every_code(command):
     assert [line.split()[3] for line in pha if line.startswith("DUNA")] == ["P"]
 
 
-def test_a_list_in_kilometres_is_not_located_in_degrees(command):
-    result = command("nlloc-xyz-stations-as-degrees", "locate picks.csv -s last.stations --vp 6")
-    assert (result.exit_code, "in km" in result.stderr) == (2, True)
-
-
 def test_xyz_stations_locate_at_the_origin_of_their_frame(table):
     (origin,) = table("xyz", "locate picks.csv -s s.in --vp 6").to_dict("records")
     assert (origin["latitude"], origin["longitude"]) == pytest.approx((45, 10), abs=0.005)

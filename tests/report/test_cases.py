@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -159,3 +160,8 @@ def test_an_event_from_directions_alone_is_reported_and_drawn(run, tmp_path):
     assert "only directions" in result.stdout
     assert not re.search(r"\b(inf|nan)\b", result.stdout)
     assert (tmp_path / "e.png").exists()
+
+
+def test_the_page_gives_the_advice_as_text(event, tmp_path):
+    hypocentre.write_html(replace(event, advice=("<b>A</b> is late.",)), tmp_path / "page.html")
+    assert "<li>&lt;b&gt;A&lt;/b&gt; is late.</li>" in (tmp_path / "page.html").read_text()

@@ -1,6 +1,7 @@
 """`calibrate`: station terms and layer speeds from a region's own earthquakes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,9 +13,11 @@ from hypocentre.calibration.inversion import Problem, Solution, invert
 from hypocentre.calibration.result import Calibration
 from hypocentre.calibration.velocities import SPEEDS, changed_layers
 from hypocentre.calibration.weaknesses import warn_of_weaknesses
+from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, warn
 from hypocentre.location.batch import Job
 from hypocentre.location.chunks import worker_count
+from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.locate import locate, make_job
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings
@@ -29,6 +32,11 @@ WITHHELD_EVERY = 5
 _LEAST_TERM_SIZE_S = 0.3
 
 
+def _in_frame(boundary: Boundary, calibration: Calibration) -> Calibration:
+    return replace(calibration, locations=boundary.located(calibration.locations))
+
+
+@across(boundary_with_model, _in_frame)
 def calibrate(
     picks: pd.DataFrame,
     stations: pd.DataFrame | None = None,

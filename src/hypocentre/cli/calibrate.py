@@ -89,5 +89,5 @@ def _calibrate(settings: Calibrate) -> Calibration:
             selection=inputs.selection(),
             jobs=settings.jobs,
             progress=lambda: advance(1),
-            **settings.keywords(options.DepthLimits, options.ModelError),
+            **inputs.in_km(settings.keywords(options.DepthLimits, options.ModelError)),
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import classical, options, runtime
+from hypocentre.cli.shared import classical, inputs, options, runtime
 from hypocentre.cli.shared.classical import Errors, Place, error
 from hypocentre.cli.shared.parameters import Option, Options, flag, number, numbers, pair, text
 from hypocentre.errors import warn
@@ -99,7 +99,7 @@ def command(settings: Depth) -> None:
         if result.residuals is not None
     ]
     residuals = pd.concat(tables) if tables else None
-    report = partial(print_depths, results=results, sources=sources)
+    report = partial(print_depths, results=results, sources=sources, scale=classical.report_scale())
     classical.conclude(settings, side_by_side(results), residuals, report)
 
 
@@ -143,6 +143,7 @@ def _from_times(settings: Depth) -> tuple[list[Depths], list[tuple[str, str]]]:
     if stated := settings.keywords(Pair):
         return [caloi_pair_depth(**stated, vp_km_s=vp_km_s, **errors)], []
     placed, sources = classical.load_placed_picks(settings)
+    errors = inputs.in_km(errors)
     results = [caloi_depth(**placed, vp_km_s=vp_km_s, **errors)] if settings.caloi else []
     if settings.inglada:
         times = settings.keywords(Times)
@@ -192,4 +193,5 @@ def _plot(results: list[Depths], path: str) -> None:
 
     if len(results[0].depths) > 1:
         warn("the figure shows only the first event solved; choose another with --event")
-    save_figure(plot_depths([result for result in results if result.method != "inglada"]), path)
+    drawn = [result for result in results if result.method != "inglada"]
+    save_figure(plot_depths(drawn, scale=classical.report_scale()), path)

@@ -85,7 +85,9 @@ def command(settings: Relocate) -> None:
     _draw(settings, relocation)
     origins = relocation.origins
     solved = (
-        (origins["cluster"] > 0).all() if settings.strict else origins["latitude"].notna().any()
+        (origins["cluster"] > 0).all()
+        if settings.strict
+        else (origins["status"] == "located").any()
     )
     runtime.finish(bool(solved))
 
@@ -120,7 +122,7 @@ def _relocate(settings: Relocate) -> Relocation:
             jobs=jobs,
             executor=executor,
             progress=lambda: advance(1),
-            **settings.keywords(_Solution),
+            **inputs.in_km(settings.keywords(_Solution)),
         )
 
 
@@ -173,14 +175,20 @@ def _write_origins(settings: Relocate, relocation: Relocation, stack: ExitStack)
 
 def _write_residuals(relocation: Relocation, writer: TableWriter) -> None:
     """The picks, and then the pairs, whose first event is in the column `event`."""
+    from hypocentre.formats.saving.table_writer import finer_digits
+
+    finer = finer_digits(relocation.stations)
     picks, pairs = relocation.residuals, relocation.pairs.rename(columns={"event1": "event"})
     if len(pairs):
-        picks = picks.assign(kind="pick", event2="", dt_s=float("nan"), separation_km=float("nan"))
+        own = [name for name in pairs if str(name).startswith(("dt_s", "separation_"))]
+        picks = picks.assign(kind="pick", event2="", **dict.fromkeys(map(str, own), float("nan")))
     if len(picks):
-        writer.write(picks)
+        writer.write(picks, finer)
     names = dict.fromkeys(["event", "event2", "station", "phase", "status", "reason"], "str")
     for first in range(0, len(pairs), _PAIRS_AT_ONCE):
-        writer.write(pairs.iloc[first : first + _PAIRS_AT_ONCE].astype(names).assign(kind="pair"))
+        writer.write(
+            pairs.iloc[first : first + _PAIRS_AT_ONCE].astype(names).assign(kind="pair"), finer
+        )
 
 
 def _write_learnt(settings: Relocate, relocation: Relocation) -> None:
@@ -197,7 +205,7 @@ def _write_learnt(settings: Relocate, relocation: Relocation) -> None:
 
 
 def _draw(settings: Relocate, relocation: Relocation) -> None:
-    if settings.plot and relocation.origins["latitude"].isna().all():
+    if settings.plot and (relocation.origins["status"] == "failed").all():
         warn("no figure was drawn, since no event was located")
     elif settings.plot:
         from hypocentre.report.figures import save_figure

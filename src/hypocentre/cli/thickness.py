@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from hypocentre.cli.shared import classical, options, runtime
+from hypocentre.cli.shared import classical, inputs, options, runtime
 from hypocentre.cli.shared.parameters import number, required_number
 
 
@@ -40,8 +40,9 @@ def command(settings: Thickness) -> None:
         **placed,
         vp_km_s=settings.vp_km_s,
         v_refractor_km_s=settings.v_refractor_km_s,
-        depth_km=settings.depth_km,
-        **settings.keywords(Errors),
+        **inputs.in_km(settings.keywords(Errors) | {"depth_km": settings.depth_km}),
     )
-    report = partial(print_thicknesses, result=result, sources=sources)
+    report = partial(
+        print_thicknesses, result=result, sources=sources, scale=classical.report_scale()
+    )
     classical.conclude(settings, result.thicknesses, result.residuals, report)

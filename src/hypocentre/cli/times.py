@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, TextIO
 import click
 
 from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.loaded import loaded
 from hypocentre.cli.shared.parameters import names, number, numbers, pair
+from hypocentre.cli.shared.reading import Placing
 from hypocentre.errors import listed, warn
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ _DEFAULT_DISTANCES_KM = (0, 5, 10, 20, 50, 100, 150, 200, 300)
 _DEFAULT_DISTANCES_DEG = (1, 2, 5, 10, 15, 20, 30, 60, 90)
 
 
-class Times(options.ModelChoice, options.Stations, options.Output):
+class Times(options.ModelChoice, options.Stations, Placing, options.Output):
     depths_km = numbers("--depth", "KM[,KM]", "Of the source.  [default: 10]")
     distances_km = numbers("--distance", "KM[,KM]", "Epicentral distances.")
     distances_deg = numbers("--distance-deg", "DEG[,DEG]", "The same in degrees.")
@@ -39,17 +41,27 @@ def command(settings: Times) -> None:
       hypocentre times -m model.csv --depth 8 --distance 150 --phases Pg,Pn -f csv
       hypocentre times -m model3d.csv -s stations.csv --epicentre 42.8,13.2 --depth 8
     """
+    from hypocentre.coordinates.columns import in_km
+    from hypocentre.formats.saving.table_writer import finer_digits
+
     if sum(map(bool, (settings.distances_km, settings.distances_deg, settings.epicentre))) > 1:
         raise click.UsageError("Give one of --distance, --distance-deg and --epicentre.")
     if settings.epicentre and settings.elevation_m:
         raise click.UsageError("With --epicentre, the elevations are those of the stations.")
     if settings.station_files and not settings.epicentre:
         raise click.UsageError("Times to stations need --epicentre LAT,LON.")
+    stations = inputs.load_stations(None) if settings.epicentre else None
     model = inputs.load_model()
     if model.kind == "gridded" and not settings.epicentre:
         raise click.UsageError("Times in a 3-D model need --epicentre LAT,LON and stations (-s).")
-    times = (_to_stations if settings.epicentre else _to_distances)(model, settings)
-    absent = times[times["travel_time_s"].isna()]
+    times = (
+        _to_distances(model, settings)
+        if stations is None
+        else _to_stations(model, stations, settings)
+    )
+    coordinates = loaded().coordinates
+    times_km = in_km(times, coordinates) if coordinates else times
+    absent = times_km[times["travel_time_s"].isna()]
     # A 3-D model has given its own reasons.
     for phase, rows in absent.groupby("phase", sort=False) if model.kind != "gridded" else ():
         places = listed(dict.fromkeys(f"{km:g}" for km in rows["distance_km"]))
@@ -59,9 +71,15 @@ def command(settings: Times) -> None:
         from hypocentre.report.terminal.console import make_console
         from hypocentre.report.terminal.times import print_times
 
-        print_times(make_console(stream), model, times)
+        print_times(make_console(stream), model, times_km, coordinates)
 
-    runtime.emit(times, settings.output_format, settings.output, report)
+    runtime.emit(
+        times,
+        settings.output_format,
+        settings.output,
+        report,
+        finer=0 if stations is None else finer_digits(stations),
+    )
     runtime.finish(len(absent) < len(times))
 
 
@@ -81,13 +99,14 @@ def _to_distances(model: Model, settings: Times) -> pd.DataFrame:
     )
 
 
-def _to_stations(model: Model, settings: Times) -> pd.DataFrame:
+def _to_stations(model: Model, stations: pd.DataFrame, settings: Times) -> pd.DataFrame:
     import pandas as pd
 
     from hypocentre.location.paths import station_times
 
-    stations = inputs.load_stations(None)
-    assert stations is not None and settings.epicentre is not None
-    origins = pd.DataFrame({"depth_km": settings.depths_km or _DEFAULT_DEPTHS_KM})
-    origins["latitude"], origins["longitude"] = settings.epicentre
+    assert settings.epicentre is not None
+    depths_km = inputs.in_km({"depths_km": settings.depths_km})["depths_km"]
+    origins = pd.DataFrame({"depth_km": depths_km or _DEFAULT_DEPTHS_KM})
+    first, second = ("x", "y") if loaded().coordinates else ("latitude", "longitude")
+    origins[first], origins[second] = settings.epicentre
     return station_times(model, stations, origins, settings.phases)

@@ -89,7 +89,19 @@ def iter_picks(
 
 
 def read_stations(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
-    """Read stations from files or folders of files; the options are those of `read_picks`."""
+    """Read stations from files or folders of files, with the options of `read_picks` and these.
+
+    Parameters
+    ----------
+    crs
+        Where x and y lie on the Earth: a projected system such as "EPSG:32633", "LAT,LON" of
+        their origin, "LAT,LON,X_AZIMUTH,Y_AZIMUTH", or a NonLinLoc TRANS statement. Stations in
+        degrees get an x and a y in it.
+    coordinate_unit
+        "m", "km", "mm" or "ft", for x and y whose names have none.
+    z_direction
+        "up" or "down".
+    """
     return read_station_files(_several(sources), ReadOptions(**options))
 
 

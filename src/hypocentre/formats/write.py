@@ -8,6 +8,7 @@ from typing import IO, Protocol
 
 import pandas as pd
 
+from hypocentre.coordinates.boundary import on_earth
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.saving.atomic import atomic_file
 from hypocentre.formats.saving.event_writer import Writer
@@ -20,6 +21,7 @@ from hypocentre.formats.writers import (
     WRITERS,
     format_of,
 )
+from hypocentre.tables import as_stations
 
 
 class Located(Protocol):
@@ -52,7 +54,14 @@ def write_origins(
         raise InputError(message, os.fspath(path))
     finer = finer_digits(getattr(locations, "stations", pd.DataFrame()))
     with atomic_file(path) as stream, origin_writer(stream, format, finer) as write:
-        write(locations.origins, locations.residuals)
+        write(*tables_for(locations, format))
+
+
+def tables_for(locations: Located, format: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The origins and residuals: in their own frame for a table, and else in degrees."""
+    if format in TABLE_FORMATS:
+        return locations.origins, locations.residuals
+    return on_earth(locations, format)
 
 
 @contextmanager
@@ -87,7 +96,7 @@ def write_stations(stations: pd.DataFrame, stream: IO[bytes], format: str) -> No
     """Write checked stations for another program."""
     _check(format, STATION_WRITERS, "stations")
     writer = _writer(format, stream)
-    writer.write_stations(stations)
+    writer.write_stations(as_stations(stations))
     writer.finish()
 
 

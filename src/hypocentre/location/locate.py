@@ -8,11 +8,13 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.read import CHUNK_PICKS
 from hypocentre.location.advice.sentences import advice
 from hypocentre.location.batch import Integers, Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
+from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings, pack_options
@@ -33,6 +35,7 @@ from hypocentre.tables import (
 from hypocentre.traveltime.model import ModelSource, load_model
 
 
+@across(boundary_with_model, Boundary.located)
 def locate(
     picks: pd.DataFrame,
     stations: pd.DataFrame | None = None,
@@ -54,7 +57,8 @@ def locate(
         [slowness_s_deg], [sp_only], [amplitude_nm].
     stations
         station, latitude, longitude, [elevation_m], [burial_m], [start], [end]. By default, the
-        coordinates that the picks carry.
+        coordinates that the picks carry. With x_m and y_m in place of degrees, the results,
+        `start` and `fix_epicentre` are in that frame and unit; see docs/coordinates.md.
     model
         A built-in name, a file, a table, or the result of `load_model`. The default is ak135.
     station_terms

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.geodesy import KM_PER_DEG, Floats, surface_point_km, unit_vector
 from hypocentre.jit import Rows
+from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.solver.paths import Path, Start, trace_paths
 from hypocentre.location.solver.predict import DATUM_STATIONS
 from hypocentre.location.solver.records import Reading, Sensor
@@ -77,6 +79,14 @@ def trace(
     return Traced(paths, starts["outside_km"])
 
 
+def _in_frame(boundary: Boundary, times: pd.DataFrame) -> pd.DataFrame:
+    origins = boundary.keywords["origins"]
+    y_deg, hand = boundary.coordinates.bearings_deg(origins["latitude"], origins["longitude"])
+    each = len(times) // len(origins)
+    return boundary.rays(times, (y_deg.repeat(each), hand.repeat(each)))
+
+
+@across(boundary_with_model, _in_frame)
 def station_times(
     model: ModelSource | None,
     stations: pd.DataFrame,

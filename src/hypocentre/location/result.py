@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hypocentre.coordinates.system import Coordinates
     from hypocentre.location.settings import Settings
     from hypocentre.traveltime.model import Model
 
@@ -34,6 +35,8 @@ class Locations:
         With `posterior_samples`, that many rows per event.
     advice
         What a catalogue's residuals say is wrong with the model or a station, and what mends it.
+    coordinates
+        For stations in x and y, their frame and unit, which the tables are then in.
     """
 
     origins: pd.DataFrame
@@ -45,3 +48,4 @@ class Locations:
     conditions: pd.DataFrame | None = None
     posterior: pd.DataFrame | None = None
     advice: tuple[str, ...] = ()
+    coordinates: Coordinates | None = None

@@ -23,10 +23,9 @@ from hypocentre.location.solver.records import (
 from hypocentre.location.solver.solve import DEFAULT_DEPTH_KM
 from hypocentre.magnitude.scale import MagnitudeScale
 from hypocentre.selection import Selection
+from hypocentre.tables.planes import HIGHEST_KM
 from hypocentre.traveltime.curves.models import curve_depths
 from hypocentre.traveltime.model import DEEPEST_KM, Model
-
-_HIGHEST_KM = -10.0
 
 
 class Keywords(TypedDict, total=False):
@@ -74,10 +73,10 @@ class Settings:
     def __post_init__(self) -> None:
         if self.misfit not in ("robust", "l2"):
             raise InputError(f"the misfit is 'robust' or 'l2', not {self.misfit!r}")
-        _within("the fixed depth", self.fix_depth_km, _HIGHEST_KM, DEEPEST_KM, " km")
-        _within("the minimum depth", self.min_depth_km, _HIGHEST_KM, DEEPEST_KM, " km")
-        _within("the maximum depth", self.max_depth_km, _HIGHEST_KM, DEEPEST_KM, " km")
-        _within("the default depth", self.default_depth_km, _HIGHEST_KM, DEEPEST_KM, " km")
+        _within("the fixed depth", self.fix_depth_km, HIGHEST_KM, DEEPEST_KM, " km")
+        _within("the minimum depth", self.min_depth_km, HIGHEST_KM, DEEPEST_KM, " km")
+        _within("the maximum depth", self.max_depth_km, HIGHEST_KM, DEEPEST_KM, " km")
+        _within("the default depth", self.default_depth_km, HIGHEST_KM, DEEPEST_KM, " km")
         _within("the confidence", self.confidence_pct, 1, 99.999, " percent")
         _within("the prior weight", self.prior_weight, 0, 1e12)
         _within("the model error", self.model_error_pct, 0, 100, " percent")
@@ -117,7 +116,7 @@ def _position(what: str, point: tuple[float, ...] | None, lengths: tuple[int, ..
         _within(f"the latitude of {what}", point[0], -90, 90)
         _within(f"the longitude of {what}", point[1], -360, 360)
         for depth_km in point[2:]:
-            _within(f"the depth of {what}", depth_km, _HIGHEST_KM, DEEPEST_KM, " km")
+            _within(f"the depth of {what}", depth_km, HIGHEST_KM, DEEPEST_KM, " km")
 
 
 def pack_options(settings: Settings, model: Model) -> Rows[Options]:

@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.differential.read import as_differential
 from hypocentre.location.chunks import completed, worker_count
+from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.locate import locate, make_job
 from hypocentre.location.settings import Settings
 from hypocentre.magnitude.scale import MagnitudeScale
@@ -39,6 +41,7 @@ from hypocentre.traveltime.model import ModelSource
 STAGES = len(STEPS) + 2
 
 
+@across(boundary_with_model, Boundary.located)
 def relocate(
     picks: pd.DataFrame | None,
     stations: pd.DataFrame | None = None,

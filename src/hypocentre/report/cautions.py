@@ -48,7 +48,7 @@ def event_warnings(origin: Origin, scale: Scale) -> Facts:
 def _sentence(flag: str, origin: Origin, scale: Scale) -> str:
     words = flag_words(flag)
     if flag == "depth_at_limit":
-        return _limit(origin) or words
+        return (_limit(origin) or words) + " A depth is -z." * (scale.vertical[1].factor < 0)
     if flag == "ambiguous" and not math.isnan(origin["alternative_depth_km"]):
         return f"{words} It lies at {_place(origin, 'alternative_', scale)}."
     if flag == "second_event" and math.isnan(origin["second_depth_km"]):
@@ -64,7 +64,9 @@ def _sentence(flag: str, origin: Origin, scale: Scale) -> str:
 
 
 def _place(origin: Origin, prefix: str, scale: Scale) -> str:
-    return f"{scale.position(origin, prefix)}, {scale.length(origin[f'{prefix}depth_km'])} deep"
+    depth_km = origin[f"{prefix}depth_km"]
+    level = scale.level(depth_km) if scale.coordinates else f"{scale.length(depth_km)} deep"
+    return f"{scale.position(origin, prefix)}, {level}"
 
 
 def _limit(origin: Origin) -> str | None:

@@ -46,10 +46,11 @@ def solution_facts(locations: Locations, origin: Origin, scale: Scale) -> Facts:
     """What was found for one event and how well, as labelled lines."""
     if not is_located(origin):
         return [("Failed", printable(origin["reason"]))]
-    settings = locations.settings
+    settings, coordinates = locations.settings, scale.coordinates
     facts = [
         ("Origin time", _time(origin, scale)),
         ("Epicentre", _epicentre(origin, scale)),
+        ("On Earth", scale.degrees(origin) if coordinates and coordinates.frame.on_earth else ""),
         ("Depth", _depth(origin, scale)),
         ("Magnitude", magnitude_words(origin)),
         ("Type", printable(_text(origin, "event_type"))),
@@ -59,7 +60,10 @@ def solution_facts(locations: Locations, origin: Origin, scale: Scale) -> Facts:
         ("Fit", _fit(origin, settings.misfit, scale)),
         ("Network", _network(origin, scale)),
         # Five km is no standard for a network that is smaller.
-        ("GT5", "" if scale.finer or not origin["n_stations"] else _ground_truth(origin)),
+        (
+            "GT5",
+            "" if scale.finer or coordinates or not origin["n_stations"] else _ground_truth(origin),
+        ),
     ]
     return [(label, text) for label, text in facts if text]
 
@@ -122,6 +126,8 @@ def _depth(origin: Origin, scale: Scale) -> str:
         depth += ", fixed"
     if origin["depth_max_km"] > origin["depth_min_km"]:
         depth += f" ({scale.span(origin['depth_min_km'], origin['depth_max_km'])})"
+    if scale.vertical[1].factor < 0:
+        depth += f"; {scale.level(origin['depth_km'])}"
     if math.isfinite(origin.get("datum_m", math.nan)):
         depth += (
             f"; {scale.length(origin['model_depth_km'])} below the model's top, which is at an "
@@ -163,7 +169,8 @@ def _own_errors(origin: Origin, prefix: str, scale: Scale) -> str:
 
 def _posterior(origin: Origin, scale: Scale) -> str:
     east, north, down = (origin[f"posterior_cov_{k}"] ** 0.5 for k in ("ee", "nn", "zz"))
-    sigmas = f"{scale.length(east)} east, {scale.number(north)} north, {scale.number(down)} down"
+    x, y = ("in x", "in y") if scale.coordinates else ("east", "north")
+    sigmas = f"{scale.length(east)} {x}, {scale.number(north)} {y}, {scale.number(down)} down"
     return f"one sigma of the samples: {sigmas}"
 
 

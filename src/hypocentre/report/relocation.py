@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted, printable
 from hypocentre.report.origins import Facts
+from hypocentre.report.scale import Scale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +19,8 @@ _NOUNS = {"pick": "pick", "pair": "differential time"}
 
 def relocation_facts(relocation: Relocation) -> Facts:
     """Labelled lines; the gain is last, where the eye falls."""
-    origins = relocation.origins
+    relocation = in_km(relocation)
+    origins, scale = relocation.origins, Scale.of(relocation)
     moved = origins[origins["cluster"] > 0]
     isolated = int(origins["flags"].str.contains("isolated").sum())
     events = f"{len(moved):,} of {counted(len(origins), 'event')}"
@@ -30,7 +33,7 @@ def relocation_facts(relocation: Relocation) -> Facts:
         facts.append(("Pairs", _pairs(relocation.pairs)))
     if moved.empty:
         return facts
-    facts += [("Shift", _shift(moved)), ("Errors", _errors(moved))]
+    facts += [("Shift", _shift(moved, scale)), ("Errors", _errors(moved, scale))]
     for source, own in relocation.noise.groupby("source", sort=False):
         waves = ", ".join(f"{w} {_seconds(s)}" for w, s in own[["wave", "sigma_s"]].values)
         facts.append(("Noise", f"{waves} in {printable(source)}"))
@@ -50,7 +53,9 @@ def gain_sentence(relocation: Relocation) -> str:
     return f"The median residual of data left out of the fit went, for {'; for '.join(parts)}."
 
 
-def _length(km: float) -> str:
+def _length(km: float, scale: Scale) -> str:
+    if scale.coordinates:
+        return scale.length(km, 3)
     return f"{km:.2f} km" if km >= 0.1 else f"{1000 * km:.2g} m".replace("1e+02", "100")
 
 
@@ -68,23 +73,27 @@ def _pairs(pairs: pd.DataFrame) -> str:
     return text + "".join(f"; {n:,} unused ({reason})" for reason, n in reasons.items() if n)
 
 
-def _shift(moved: pd.DataFrame) -> str:
-    ways = {"east": "west", "north": "south", "down": "up"}
+def _shift(moved: pd.DataFrame, scale: Scale) -> str:
+    ways = {"east": ("east", "west"), "north": ("north", "south"), "down": ("down", "up")}
+    if scale.coordinates:
+        ways |= {"east": ("towards +x", "towards -x"), "north": ("towards +y", "towards -y")}
     medians_km = {way: float(moved[f"shift_{way}_km"].median()) for way in ways}
     together = ", ".join(
-        f"{_length(abs(km))} {way if km >= 0 else ways[way]}" for way, km in medians_km.items()
+        f"{_length(abs(km), scale)} {ways[way][km < 0]}" for way, km in medians_km.items()
     )
-    return f"median {_length(moved['shift_km'].median())}; as a whole, {together}"
+    return f"median {_length(moved['shift_km'].median(), scale)}; as a whole, {together}"
 
 
-def _errors(moved: pd.DataFrame) -> str:
+def _errors(moved: pd.DataFrame, scale: Scale) -> str:
     medians = moved.assign(half_km=(moved["depth_max_km"] - moved["depth_min_km"]) / 2)
     kinds = {
         "absolute": ["semi_major_km", "half_km"],
         "relative to neighbours": ["relative_semi_major_km", "relative_depth_error_km"],
     }
     parts = [
-        "{} across and {} in depth, {}".format(*map(_length, medians[names].median()), kind)
+        "{} across and {} in depth, {}".format(
+            *(_length(km, scale) for km in medians[names].median()), kind
+        )
         for kind, names in kinds.items()
         if medians[names[0]].notna().any()
     ]

@@ -11,6 +11,7 @@ from hypocentre.report.origins import Facts
 from hypocentre.tables import source_of
 
 if TYPE_CHECKING:
+    from hypocentre.coordinates.system import Coordinates
     from hypocentre.location.settings import Settings
 
 _OPTIONS = {
@@ -38,12 +39,13 @@ _OF_MAGNITUDES = {"kind": "--magnitude", "ml": "--ml-coefficients", "md": "--md-
 
 def source_facts(locations: Locations, given: Sequence[str] = ()) -> Facts:
     """Labelled lines. `given` has the options of a command that the result does not record."""
-    model = locations.model
+    model, coordinates = locations.model, locations.coordinates
     facts = [
         ("Model", model.name),
         ("Read as", model.description),
         ("Stations", source_of(locations.stations) or "table"),
-        ("Options", " ".join([*_changed(locations.settings), *given])),
+        ("Frame", coordinates.words if coordinates else ""),
+        ("Options", " ".join([*_changed(locations.settings, coordinates), *given])),
     ]
     return [(label, printable(text)) for label, text in facts if text]
 
@@ -56,10 +58,10 @@ def option_words(flag: str, value: Any) -> str:
     return f"{flag} {','.join(f'{x:.12g}' if isinstance(x, float) else str(x) for x in parts)}"
 
 
-def _changed(settings: Settings) -> list[str]:
+def _changed(settings: Settings, coordinates: Coordinates | None) -> list[str]:
     usual = type(settings)()
     return [
-        option_words(flag, value)
+        option_words(flag, _as_typed(name, value, coordinates) if coordinates else value)
         for chosen, default, flags in (
             (settings, usual, _OPTIONS),
             (settings.selection, usual.selection, _OF_SELECTION),
@@ -69,3 +71,10 @@ def _changed(settings: Settings) -> list[str]:
         if option_words(flag, value := getattr(chosen, name))
         != option_words(flag, getattr(default, name))
     ]
+
+
+def _as_typed(name: str, value: Any, coordinates: Coordinates) -> Any:
+    if name in ("start", "fix_epicentre"):
+        lengths_km = (*coordinates.from_geographic(*value[:2]), *value[2:])
+        return [round(float(km) * coordinates.per_km(), 4) + 0.0 for km in lengths_km]
+    return value * coordinates.per_km() if name.endswith("_km") else value

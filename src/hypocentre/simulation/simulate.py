@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 
 from hypocentre import geodesy
+from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, listed, warn
+from hypocentre.formats.saving.table_writer import finer_digits
 from hypocentre.geodesy import Floats
 from hypocentre.location.batch import sensor_heights_m
+from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.paths import trace
 from hypocentre.phases import NAMES, UNKNOWN, arriving_wave, phase_code, standard_name
 from hypocentre.simulation.earth import delays_s, points_km
 from hypocentre.tables import as_origins, as_stations, microseconds, refuse, utc_times
+from hypocentre.tables.planes import HIGHEST_KM
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM
 from hypocentre.traveltime.model import DEEPEST_KM, Model, ModelSource, load_model
 
@@ -28,6 +32,12 @@ class Simulation(NamedTuple):
     truth: pd.DataFrame
 
 
+def _in_frame(boundary: Boundary, simulation: Simulation) -> Simulation:
+    picks = boundary.picks(simulation.picks, inward=False)
+    return Simulation(picks, boundary.foci(simulation.truth))
+
+
+@across(boundary_with_model, _in_frame)
 def simulate(
     stations: pd.DataFrame,
     model: ModelSource | None = None,
@@ -134,7 +144,7 @@ def _travel_times_s(
         warn(f"no picks at {listed(stations['station'].iloc[station[rows]].unique())}: {reason}")
     foci = truth["latitude"], truth["longitude"], truth["depth_km"]
     paths, outside_km = trace(served.packed, stations, foci, event, station, codes)
-    beyond = (outside_km > 0) | ~truth["depth_km"].between(-10, DEEPEST_KM)
+    beyond = (outside_km > 0) | ~truth["depth_km"].between(HIGHEST_KM, DEEPEST_KM)
     refuse(truth, beyond, lambda row: f"the origin of event {row['event']} is outside the model")
     if (np.minimum(paths["distance_km"], model.packed.flat_km) > FLAT_RANGE_KM).any():
         warn(f"a flat model ignores the Earth's curve, which matters beyond {FLAT_RANGE_KM:g} km")
@@ -161,8 +171,11 @@ def _draw_origins(
     radius_km = edge_km * rng.uniform(1.05, 1.6, count)
     around = geodesy.displaced(*middle, radius_km * np.sin(azimuth), radius_km * np.cos(azimuth))
     outside = rng.random(count) < outside_fraction
-    latitude, longitude = np.where(outside, around, geodesy.latitude_longitude(inside)).round(6)
-    depth_km = rng.uniform(*depth_range_km, count).round(4)
+    finer = finer_digits(stations)
+    latitude, longitude = np.where(outside, around, geodesy.latitude_longitude(inside)).round(
+        6 + finer
+    )
+    depth_km = rng.uniform(*depth_range_km, count).round(4 + finer)
     return pd.DataFrame({"latitude": latitude, "longitude": longitude, "depth_km": depth_km})
 
 

@@ -33,7 +33,13 @@ from hypocentre.tables.picks import (
     report_unassociated,
     stated_distance_km,
 )
-from hypocentre.tables.places import as_origins, as_station_terms, as_stations
+from hypocentre.tables.places import (
+    as_origin_list,
+    as_origins,
+    as_station_list,
+    as_station_terms,
+    as_stations,
+)
 
 DEFAULT_VP_VS = 1.73
 
@@ -49,8 +55,10 @@ __all__ = [
     "TIME_DTYPE",
     "UNASSOCIATED",
     "RowError",
+    "as_origin_list",
     "as_origins",
     "as_picks",
+    "as_station_list",
     "as_station_terms",
     "as_stations",
     "associated",

@@ -13,21 +13,39 @@ from hypocentre.tables.columns import (
     source_of,
     with_columns,
 )
+from hypocentre.tables.planes import FROM_PLANE, HIGHEST_KM, PER_KM, check_plane, is_planar
+
+_DEGREES = ("latitude", "longitude")
 
 
 def as_stations(table: pd.DataFrame) -> pd.DataFrame:
     """Check stations: station, latitude, longitude, [elevation_m], [burial_m], [start], [end]."""
-    if isinstance(table, pd.DataFrame) and "x_km" in table and "latitude" not in table:
+    if is_planar(table) and "latitude" not in table:
         raise InputError(
-            "the stations are in km in a local frame; give latitudes and longitudes, or a "
-            "geographic TRANS line in a NonLinLoc file",
+            "this needs latitudes, and the stations' x and y have no place on the Earth; give one "
+            "with --crs",
             source_of(table),
         )
-    table = with_columns(table, "stations", ("station", "latitude", "longitude"))
+    return as_station_list(table)
+
+
+def as_station_list(table: pd.DataFrame) -> pd.DataFrame:
+    """Check stations as a user lists them: in degrees, or in x and y."""
+    planar = is_planar(table)
+    table = with_columns(table, "stations", ("station", *(() if planar else _DEGREES)))
     check_text(table, "station")
-    _position(table, required=True)
-    check_number(table, "elevation_m", -13000, 9000, "metres from -13,000 to 9,000")
-    check_number(table, "burial_m", -1000, 13000, "metres below the ground, at most 13,000")
+    if planar:
+        check_plane(table)
+    else:
+        _position(table, required=True)
+    if planar or table.attrs.get(FROM_PLANE):
+        for column in ("elevation_m", "burial_m"):
+            check_number(
+                table, column, 1000 * HIGHEST_KM, -1000 * HIGHEST_KM, "within 20,000 m of 0"
+            )
+    else:
+        check_number(table, "elevation_m", -13000, 9000, "metres from -13,000 to 9,000")
+        check_number(table, "burial_m", -1000, 13000, "metres below the ground, at most 13,000")
     check_time(table, "start", required=False)
     check_time(table, "end", required=False)
     for wave in "ps":
@@ -55,7 +73,21 @@ def as_station_terms(table: pd.DataFrame) -> pd.DataFrame:
 
 def as_origins(table: pd.DataFrame) -> pd.DataFrame:
     """Check origins: [event], [time], latitude, longitude, [depth_km]; failed rows are empty."""
-    table = with_columns(table, "origins", ("latitude", "longitude"))
+    if is_planar(table) and "latitude" not in table:
+        raise InputError(
+            "the origins are in x and y, so the stations must be too; --crs gives stations in "
+            "degrees an x and a y",
+            source_of(table),
+        )
+    return as_origin_list(table)
+
+
+def as_origin_list(table: pd.DataFrame) -> pd.DataFrame:
+    """Check origins as a user lists them: in degrees, or in x and y."""
+    table = with_columns(table, "origins", () if is_planar(table) else _DEGREES)
+    for name in ("x", "y", "z", "depth", "elevation") if is_planar(table) else ():
+        for column in (name, *(f"{name}_{unit}" for unit in PER_KM)):
+            check_number(table, column, -1e11, 1e11, "a length")
     if "event" in table:
         check_text(table, "event")
     check_time(table, "time", required=False)

@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from hypocentre import phases
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats import read
+from hypocentre.frames import Frame
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
 from hypocentre.jit import Rows
 from hypocentre.tables import source_of
+from hypocentre.tables.planes import HIGHEST_KM
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM, Query, fill_arrivals
 from hypocentre.traveltime.curves import models as curve_models
 from hypocentre.traveltime.loaded import DEEPEST_KM as DEEPEST_KM
@@ -36,7 +38,7 @@ def load_model(
     beyond: tuple[float, ModelSource] | None = None,
     interpolation: str | None = None,
     datum: str | None = None,
-    frame: str | None = None,
+    frame: str | Frame | None = None,
     spacing_km: float | None = None,
 ) -> Model:
     """Make a model ready for `locate` and `travel_times`.
@@ -59,7 +61,8 @@ def load_model(
         What a 1-D model's depths are from: "sea-level" or, as in HYPOINVERSE, "stations".
     frame
         Where a 3-D model in x and y lies: "LAT,LON", "LAT,LON,X_AZIMUTH,Y_AZIMUTH", an EPSG code,
-        a NonLinLoc TRANS statement, or "degrees" if they are longitude and latitude.
+        a NonLinLoc TRANS statement, or "degrees" if they are longitude and latitude. For stations
+        in x and y it is theirs by default, and "local" says that neither has a place on the Earth.
     spacing_km
         The usual step of a 3-D model's time tables. The default follows from the model.
     """
@@ -219,8 +222,8 @@ def _check_points(model: Model, depth_km: Floats, distance_km: Floats, elevation
         )
     if not ((distance_km >= 0) & (distance_km <= 180.0001 * KM_PER_DEG)).all():
         raise InputError("distances must be from 0 to 180 degrees (20,015 km)")
-    if not ((depth_km >= -10) & (depth_km <= DEEPEST_KM)).all():
-        raise InputError(f"depths must be from -10 to {DEEPEST_KM:g} km")
+    if not ((depth_km >= HIGHEST_KM) & (depth_km <= DEEPEST_KM)).all():
+        raise InputError(f"depths must be from {HIGHEST_KM:g} to {DEEPEST_KM:g} km")
     if not (np.abs(elevation_m) <= 1000 * DEEPEST_KM).all():
         raise InputError("the sensor's elevation must be a number of metres")
     if (np.minimum(distance_km, model.packed.flat_km) > FLAT_RANGE_KM).any():

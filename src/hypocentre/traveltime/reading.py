@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.errors import InputError
+from hypocentre.frames import Frame
 from hypocentre.model_tables import DATUMS, INTERPOLATIONS, as_grid, as_layers, grid_axes
 from hypocentre.tables import source_of
 from hypocentre.traveltime.layered import profiles
@@ -19,7 +20,7 @@ class Wishes:
     vp_vs: float | None = None
     interpolation: str | None = None
     datum: str | None = None
-    frame: str | None = None
+    frame: str | Frame | None = None
     spacing_km: float | None = None
 
     def __post_init__(self) -> None:
@@ -41,7 +42,7 @@ class Wishes:
             raise InputError(f"Vp/Vs applies to layers, a half-space or 3-D; {name} has its own S")
         if kind != "layered" and (self.interpolation or self.datum):
             raise InputError(f"the interpolation and the datum are for flat 1-D models, not {name}")
-        if kind != "gridded" and (self.frame is not None or self.spacing_km):
+        if kind != "gridded" and (isinstance(self.frame, str) or self.spacing_km):
             raise InputError(f"the frame and the grid spacing are for 3-D models, not {name}")
 
 

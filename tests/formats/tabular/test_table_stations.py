@@ -91,8 +91,8 @@ def test_codes_under_other_names(text, code):
     assert read(text).iloc[0].tolist()[:3] == [code, 45.1, 10.05]
 
 
-def test_coordinates_on_a_plane_are_named_as_the_cause():
-    with pytest.raises(InputError, match="on a plane"):
+def test_coordinates_on_a_plane_need_their_unit():
+    with pytest.raises(InputError, match="--coordinate-unit"):
         read("station,x,y,z\nA,3.5,1.5,0\n")
 
 

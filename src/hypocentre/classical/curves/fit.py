@@ -19,6 +19,7 @@ from hypocentre.classical.curves.branches import (
 from hypocentre.classical.curves.polynomial import COVARIANCES, MAX_DEGREE, Branch
 from hypocentre.classical.curves.readings import curve_readings
 from hypocentre.classical.fitting import ratio
+from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.phases import standard_name
@@ -107,6 +108,7 @@ class _Method:
         return self.fit(sample[kept]), kept
 
 
+@takes_planes
 def fit_curves(
     picks: pd.DataFrame,
     stations: pd.DataFrame | None = None,

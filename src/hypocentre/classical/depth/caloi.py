@@ -16,12 +16,14 @@ from hypocentre.classical.depth.straight import (
 from hypocentre.classical.distances import pick_distances
 from hypocentre.classical.fitting import Groups, Integers, ratio, rising_root, taken
 from hypocentre.classical.pairing import DISTANCE_ERROR_KM, as_readings, require_positive
+from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError
 from hypocentre.geodesy import Floats
 from hypocentre.selection import Mask, Selection
 from hypocentre.tables import DEFAULT_EVENT, as_picks, associated
 
 
+@takes_planes
 def caloi_depth(
     picks: pd.DataFrame,
     stations: pd.DataFrame | None = None,

@@ -24,6 +24,7 @@ from hypocentre.classical.pairing import (
     as_readings,
     require_positive,
 )
+from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError
 from hypocentre.geodesy import Floats
 from hypocentre.selection import Mask, Selection
@@ -32,6 +33,7 @@ from hypocentre.tables import as_picks, associated
 EXACT_S = 1e-4  # stands for no error, since a weight must be finite
 
 
+@takes_planes
 def inglada_depth(
     picks: pd.DataFrame,
     stations: pd.DataFrame | None = None,

@@ -17,6 +17,7 @@ from hypocentre.classical.pairing import (
     require_speed,
 )
 from hypocentre.classical.usable import NO_CLOCK, clockless
+from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError
 from hypocentre.geodesy import Floats
 from hypocentre.phases import NAMES, PB, PG, PN
@@ -101,6 +102,7 @@ class _Lags:
         return (2 * thickness_km - self.depth_km) * self.fast_s_km / self.vertical_s_km
 
 
+@takes_planes
 def layer_thickness(
     picks: pd.DataFrame,
     stations: pd.DataFrame | None = None,

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypedDict
 
 from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared.loaded import loaded
 from hypocentre.cli.shared.parameters import Option, Options, number, pair, read, written
 from hypocentre.errors import counted, listed, warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hypocentre.report.scale import Scale
     from hypocentre.selection import Selection
 
 
@@ -75,6 +77,17 @@ def load_placed_picks(place: Place) -> tuple[PlacedPicks, list[tuple[str, str]]]
     return placed, [("Distances", words)]
 
 
+def report_scale() -> Scale:
+    """The papers' km, unless the stations are in x and y."""
+    from hypocentre.report.scale import Scale
+    from hypocentre.tables.planes import network_size_km
+
+    stations, coordinates = loaded().stations, loaded().coordinates
+    if stations is None or coordinates is None:
+        return Scale()
+    return Scale.within(network_size_km(stations), coordinates)
+
+
 def conclude(
     settings: Outcome,
     outcomes: pd.DataFrame,
@@ -89,6 +102,11 @@ def conclude(
     from hypocentre.report.terminal.console import make_console
     from hypocentre.report.terminal.locations import MOST_FULL_REPORTS
 
+    if coordinates := loaded().coordinates:
+        from hypocentre.coordinates.columns import in_unit
+
+        outcomes = in_unit(outcomes, coordinates)
+        residuals = None if residuals is None else in_unit(residuals, coordinates)
     output_format, output, detail = settings.output_format, settings.output, settings.event
     as_text = runtime.chosen_format(output_format, output) == "text"
     in_full = as_text and (detail or outcomes["event"].nunique() <= MOST_FULL_REPORTS)
@@ -104,10 +122,11 @@ def conclude(
 
 def warn_of_unused(residuals: pd.DataFrame) -> None:
     """Warn once for each reason, other than the selection, why readings were not used."""
+    from hypocentre.classical.usable import AMPLITUDE
     from hypocentre.report.terminal.classical import deselected
 
     unused = residuals.loc[residuals["status"] != "used", ["station", "reason"]]
-    unused = unused[~deselected(unused)]
+    unused = unused[~deselected(unused) & (unused["reason"] != AMPLITUDE)]
     for reason, stations in unused.groupby("reason", sort=False)["station"]:
         where = listed(stations.unique(), 5)
         warn(f"{counted(len(stations), 'reading')} not used ({where}): {reason}")

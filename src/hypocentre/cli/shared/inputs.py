@@ -85,17 +85,32 @@ def _pick_stream(live: bool) -> PickStream:
     return stream
 
 
+def _per_km() -> float:
+    return coordinates.per_km() if (coordinates := loaded().coordinates) else 1.0
+
+
+def in_km(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Options of length are typed in the unit of the stations, so load those first."""
+
+    def scaled(value: Any) -> Any:
+        return (
+            tuple(map(scaled, value)) if isinstance(value, tuple) else value and value / _per_km()
+        )
+
+    return {name: scaled(x) if name.endswith("_km") else x for name, x in keywords.items()}
+
+
 def selection() -> Selection:
     """The `Selection` that the options ask for."""
     from hypocentre.selection import Selection
 
-    asked = PickChoice.current()
+    asked, per_km = PickChoice.current(), _per_km()
     return Selection(
         use_stations=asked.use_stations,
         skip_stations=asked.skip_stations,
         phases=asked.phases,
-        min_distance_km=asked.min_distance or 0.0,
-        max_distance_km=float("inf") if asked.max_distance is None else asked.max_distance,
+        min_distance_km=(asked.min_distance or 0.0) / per_km,
+        max_distance_km=float("inf") if asked.max_distance is None else asked.max_distance / per_km,
     )
 
 
@@ -109,6 +124,8 @@ def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.Da
 
     sources: Sequence[str] = Stations.current().station_files
     if not sources and picks is not None and (own := stations_in_picks(picks)) is not None:
+        if Reading.current().crs:
+            raise InputError("--crs needs a station file (-s); the picks carry their own degrees")
         return own
     if (
         not sources
@@ -142,7 +159,8 @@ def load_model() -> Model:
     from hypocentre.formats.read import read_model
     from hypocentre.traveltime import model
 
-    wanted, options = ModelChoice.current(), reading_options()
+    wanted, coordinates = ModelChoice.current(), loaded().coordinates
+    options = reading_options() | {"crs": None, "coordinate_unit": None, "z_direction": None}
     own = None if wanted.model or wanted.vp is not None else loaded().own_model(options)
     source = model_source() if own is None else own
     if source is None and wanted.vp is None:
@@ -165,7 +183,7 @@ def load_model() -> Model:
         beyond=wanted.beyond,
         interpolation=wanted.interpolation,
         datum=wanted.datum,
-        frame=wanted.frame,
+        frame=wanted.frame or (coordinates.frame if coordinates else None),
         spacing_km=wanted.spacing_km,
     )
 

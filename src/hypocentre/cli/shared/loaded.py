@@ -15,6 +15,7 @@ from hypocentre.errors import InputError, listed, warn
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hypocentre.coordinates.system import Coordinates
     from hypocentre.formats.sources.read_options import ReadKeywords
     from hypocentre.formats.sources.source import SourceLike
     from hypocentre.selection import Selection
@@ -28,6 +29,7 @@ class Loaded:
     also_held: dict[str, list[SourceLike]] = field(default_factory=dict)
     stations: pd.DataFrame | None = None
     faults: list[Fault] = field(default_factory=list)
+    coordinates: Coordinates | None = None
 
     def read_stations(
         self,
@@ -37,6 +39,7 @@ class Loaded:
         options: ReadKeywords,
     ) -> pd.DataFrame:
         """Read stations. For picks, faulty rows that they do not need are left out."""
+        from hypocentre.coordinates.system import Coordinates
         from hypocentre.formats.loading.station_files import read_station_files
         from hypocentre.formats.sources.read_options import ReadOptions
         from hypocentre.station_faults import report_faults
@@ -44,6 +47,7 @@ class Loaded:
         self.faults = []
         faults = None if picks is None else self.faults
         self.stations = read_station_files(sources, ReadOptions(**options), faults)
+        self.coordinates = Coordinates.of(self.stations)
         if picks is not None:
             self.check(picks, selection)
         report_faults(self.faults)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import click
 import pandas as pd
@@ -13,12 +14,14 @@ import pandas as pd
 from hypocentre.cli.shared import cluster, inputs, options, results, runtime
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.pieces import pieces, rejoined
+from hypocentre.coordinates.boundary import Boundary
 from hypocentre.errors import counted, listed, printable, shows_progress, warn
 from hypocentre.formats.saving.table_writer import finer_digits
 from hypocentre.formats.writers import TABLE_FORMATS
 from hypocentre.location.advice.sentences import advice
 from hypocentre.location.batch import Job
 from hypocentre.location.chunks import Chunk, in_order, joined, locate_chunk
+from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.locate import make_job
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
@@ -40,6 +43,7 @@ class Run:
         self._job: Job | None = None
         self._n_events = self._n_failed = self._n_beyond_flat = 0
         self._first_failure = ""
+        self._boundary: Boundary | None = None
 
     def finish(self) -> bool:
         """Do the work; True if it succeeded."""
@@ -61,25 +65,18 @@ class Run:
         """Read the inputs. This goes on in another thread, to which click's context is lent."""
         settings = self._settings
         with context.scope(cleanup=False):
-            solver = Settings(
-                **settings.keywords(options.Solution, options.ErrorBars),
-                selection=inputs.selection(),
-                magnitudes=settings.magnitude_scale(),
-                trace=settings.trace,
-                posterior_samples=settings.samples if settings.posterior else 0,
-                seed=settings.seed,
-            )
-            terms_file = settings.station_terms
-            terms = inputs.load_station_terms(terms_file) if terms_file else None
             detailed = self._format not in TABLE_FORMATS or self._drawn or bool(settings.residuals)
-            unmatched = Selection(solver.sp_only).unmatched()
+            clockless = Selection(settings.sp_only)
+            unmatched = clockless.unmatched()
             job, n_read = None, 0
             for picks in self._chunks:
                 if job is None:
-                    job = self._job = make_job(_stations(picks), inputs.load_model(), solver, terms)
-                elif "latitude" in picks and not settings.station_files:
+                    job = self._job = self._first_job(picks)
+                elif "latitude" in picks and not settings.station_files and not self._boundary:
                     job = replace(job, stations=_stations(picks))
-                unmatched = unmatched and unmatched & Selection(solver.sp_only).unmatched(picks)
+                if self._boundary:
+                    picks = self._boundary.picks(picks, inward=True)
+                unmatched = unmatched and unmatched & clockless.unmatched(picks)
                 n_read += len(picks)
                 n_later = round(n_read / (picks.attrs.get("progress") or 1.0)) - n_read
                 parts = pieces(picks, n_later, jobs)
@@ -87,6 +84,25 @@ class Run:
                 yield from (partial(locate_chunk, part, job, detailed) for part in parts)
             if unmatched:
                 warn(f"no pick matches {listed(sorted(unmatched))}")
+
+    def _first_job(self, picks: pd.DataFrame) -> Job:
+        settings = self._settings
+        given: dict[str, Any] = {"stations": _stations(picks), "model": inputs.load_model()}
+        given |= inputs.in_km(settings.keywords(options.Solution, options.ErrorBars))
+        terms_file = settings.station_terms
+        given["station_terms"] = inputs.load_station_terms(terms_file) if terms_file else None
+        if boundary := boundary_with_model(given):
+            self._boundary, given = boundary, dict(boundary.keywords)
+        stations, model, terms = map(given.pop, ("stations", "model", "station_terms"))
+        solver = Settings(
+            **given,
+            selection=inputs.selection(),
+            magnitudes=settings.magnitude_scale(),
+            trace=settings.trace,
+            posterior_samples=settings.samples if settings.posterior else 0,
+            seed=settings.seed,
+        )
+        return make_job(stations, model, solver, terms)
 
     def _results(self) -> Iterator[Locations]:
         """Each chunk's result, after its part in the side files and the totals."""
@@ -97,6 +113,8 @@ class Run:
         advance, done = self._progress_bar(), 0.0
         solved = in_order(self._tasks(click.get_current_context(), jobs), jobs, executor)
         for chunk in rejoined(solved, iter(self._n_pieces.popleft, 0)):
+            if self._boundary:
+                chunk = replace(chunk, locations=self._boundary.located(chunk.locations))
             finer = finer_digits(chunk.locations.stations)
             if residuals:
                 residuals.write(chunk.locations.residuals, finer)

@@ -13,7 +13,25 @@ if TYPE_CHECKING:
     from hypocentre.formats.sources.read_options import ReadKeywords
 
 
-class Reading(Options, heading="Reading files"):
+class Placing(Options, heading="Stations in x and y"):
+    """Named as the keywords of `read_stations`."""
+
+    coordinate_unit = choice(
+        "--coordinate-unit",
+        ["m", "km", "mm", "ft"],
+        "Of x and y, if their names have none. Results, and options of place, depth and distance "
+        "(LAT,LON and KM), are then in that frame and unit.",
+    )
+    z_direction = choice("--z-direction", ["up", "down"], "Which way a column z points.")
+    crs = text(
+        "--crs",
+        "EPSG:N",
+        "Where x and y lie on the Earth; or LAT,LON[,X_AZ,Y_AZ] of their origin.  "
+        "[default: nowhere]",
+    )
+
+
+class Reading(Placing, heading="Reading files"):
     """Named as the keywords of `read_*`."""
 
     input_format = text("--input-format", "NAME", "The format, if it is not recognised.")

@@ -11,7 +11,8 @@ from hypocentre.cli.shared import runtime
 from hypocentre.cli.shared.files import files
 from hypocentre.cli.shared.magnitudes import Magnitudes
 from hypocentre.cli.shared.options import Catalogue, ModelChoice, Output, StationTerms
-from hypocentre.cli.shared.reading import Reading
+from hypocentre.cli.shared.reading import Placing, Reading
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import warn
 from hypocentre.formats.saving.table_writer import TableWriter, finer_digits
 from hypocentre.location.result import Locations
@@ -29,14 +30,15 @@ def write_origins(
         console = make_console(stack.enter_context(runtime.open_text(settings.output)))
         print_locations(console, results, detail=detail, given=given_options())
         return
-    from hypocentre.formats.write import origin_writer
+    from hypocentre.formats.write import origin_writer, tables_for
 
-    # Nothing is written until the inputs have proved readable.
+    # Nothing is written until the inputs have proved readable, and fit for the format.
     first = next(results)
+    tables_for(first, chosen)
     stream = stack.enter_context(runtime.open_output(settings.output))
     write = stack.enter_context(origin_writer(stream, chosen, finer_digits(first.stations)))
     for locations in chain([first], results):
-        write(locations.origins, locations.residuals)
+        write(*tables_for(locations, chosen))
         if locations.trace is not None:
             _trace_to_stderr(locations)
 
@@ -47,6 +49,7 @@ def given_options() -> list[str]:
 
     # The lines of the model and of the settings have these.
     said = {"model", "vp", "beyond", "magnitude", "ml_coefficients", "md_coefficients"}
+    said |= {option.name for option in Placing.declared()}
     groups = (group.current() for group in (ModelChoice, StationTerms, Magnitudes, Reading))
     return [
         option_words(option.flags[-1], getattr(group, option.name))
@@ -91,5 +94,6 @@ def _trace_to_stderr(locations: Locations) -> None:
     from hypocentre.report.terminal.console import make_console
     from hypocentre.report.terminal.trace import print_trace
 
+    locations = in_km(locations)
     for event in locations.origins["event"]:
         print_trace(make_console(sys.stderr), locations, event)

@@ -187,10 +187,12 @@ def emit(
     report: Callable[[TextIO], object] | None = None,
     *,
     exact: bool = False,
+    finer: int = 0,
 ) -> None:
     """Write a result as -f and -o ask: the table, or for text what `report` writes to a stream.
 
-    Without a `report`, the default is CSV. With `exact`, numbers are not rounded.
+    Without a `report`, the default is CSV. With `exact`, numbers are not rounded; `finer`
+    adds decimals for a small network.
     """
     chosen = chosen_format(output_format, output)
     if chosen == "text" and report:
@@ -200,7 +202,7 @@ def emit(
     from hypocentre.formats.saving.table_writer import write_table
 
     with open_output(output) as stream:
-        write_table(table, stream, "csv" if chosen == "text" else chosen, exact=exact)
+        write_table(table, stream, "csv" if chosen == "text" else chosen, exact=exact, finer=finer)
 
 
 class _Terminal(io.RawIOBase):

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import pandas as pd
 
 from hypocentre import model_tables, tables
+from hypocentre.coordinates.system import with_both
 from hypocentre.formats import readers
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import NoRowsError, NothingHeldError, Source
@@ -17,8 +18,8 @@ Check = Callable[[pd.DataFrame], pd.DataFrame]
 
 _CHECKS: dict[str, Check] = {
     "picks": tables.as_picks,
-    "stations": tables.as_stations,
-    "origins": tables.as_origins,
+    "stations": tables.as_station_list,
+    "origins": tables.as_origin_list,
     "station_terms": tables.as_station_terms,
     "layered": model_tables.as_layers,
     "curves": model_tables.as_curves,
@@ -48,6 +49,8 @@ def read_parts(source: Source, kind: Kind) -> Iterator[pd.DataFrame]:
         check = _CHECKS[part.attrs.setdefault("kind", "layered") if kind == "model" else kind]
         if len(checked := _without_bad_rows(part, check, source)):
             found = True
+            if kind == "stations":
+                checked = with_both(checked, source.options.crs, source.options.coordinate_unit)
             yield checked
     if not found:
         raise _nothing_held(reader, source, kind)

@@ -11,7 +11,7 @@ from hypocentre.formats.nonlinloc.statements import Statements
 from hypocentre.formats.parsing.fields import DAY_US, minute_us, number, sexagesimal, signed, words
 from hypocentre.formats.parsing.station_lists import Site, site_table
 from hypocentre.formats.sources.source import Source
-from hypocentre.frames import frame_of
+from hypocentre.frames import Frame, frame_of
 
 SOURCES = "GTSRCE", "LOCSRCE"
 ADJUSTMENTS = "LOCDELAY", "LOCEXCLUDE", "LOCINCLUDE", "LOCALIAS"
@@ -50,29 +50,34 @@ def stations(statements: Statements) -> pd.DataFrame:
 
 
 def placed_table(found: list[Placed], control: Statements | None, source: Source) -> pd.DataFrame:
-    """Latitudes and longitudes if TRANS gives x and y a place on the Earth, else x_km and y_km."""
+    """Stations that are all in x_km and y_km stay so, with any TRANS that places them as `crs`."""
     given = control.parsed(lambda _, text: words(text, "TRANS KIND"), "TRANS") if control else []
     kind = given[0][1] if given else ""
     sites = [site for site, _ in found]
     rows = [row for row, (_, is_xy) in enumerate(found) if is_xy]
     # Under TRANS NONE even LATLON is y and x in km, and under GLOBAL even XYZ is in degrees.
-    if kind == "NONE" or (rows and not kind and len(rows) == len(sites)):
+    if kind == "NONE" or (rows and kind != "GLOBAL" and len(rows) == len(sites)):
         table = site_table(sites, source).rename(columns={"longitude": "x_km", "latitude": "y_km"})
-        return table[["station", "x_km", *table.columns.drop(["station", "x_km"])]]
+        table = table[["station", "x_km", *table.columns.drop(["station", "x_km"])]]
+        return table if kind in ("", "NONE") else table.assign(crs=_frame(given[0], source).text)
     if rows and not kind:
         message = "some stations are in km (XYZ) and some in degrees; add the TRANS line"
         raise InputError(message, source.name, sites[rows[0]].line)
     if rows and kind != "GLOBAL":
         x_km, y_km = [sites[row].longitude for row in rows], [sites[row].latitude for row in rows]
-        try:
-            degrees = frame_of(" ".join(given[0])).to_geographic(x_km, y_km)
-        except InputError as error:
-            raise InputError(error.message, source.name) from None
+        degrees = _frame(given[0], source).to_geographic(x_km, y_km)
         for row, latitude, longitude in zip(rows, *degrees, strict=True):
             sites[row] = sites[row]._replace(
                 latitude=round(latitude, 8), longitude=round(longitude, 8)
             )
     return site_table(sites, source)
+
+
+def _frame(statement: list[str], source: Source) -> Frame:
+    try:
+        return frame_of(" ".join(statement))
+    except InputError as error:
+        raise InputError(error.message, source.name) from None
 
 
 def _placed(line: int, statement: str) -> Placed:

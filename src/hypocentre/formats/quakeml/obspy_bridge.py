@@ -11,7 +11,7 @@ from hypocentre.errors import HypocentreError, InputError
 from hypocentre.formats.parsing.identifiers import code_parts
 from hypocentre.formats.read import read_picks, read_stations
 from hypocentre.formats.saving.event_writer import Row, or_else
-from hypocentre.formats.write import Located, origin_writer, pick_writer
+from hypocentre.formats.write import Located, origin_writer, pick_writer, tables_for
 from hypocentre.tables import as_picks, as_stations
 
 
@@ -29,7 +29,7 @@ def to_obspy(result: Located | pd.DataFrame) -> Any:
             write_picks(as_picks(result))
     elif hasattr(result, "origins"):
         with origin_writer(document, "quakeml") as write:
-            write(result.origins, result.residuals)
+            write(*tables_for(result, "quakeml"))
     else:
         raise InputError(f"expected locations, picks or stations, not {type(result).__name__}")
     document.seek(0)

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.saving.parquet_table import ParquetTable
 from hypocentre.formats.writers import TABLE_FORMATS
-from hypocentre.geodesy import surface_point_km
+from hypocentre.tables.planes import network_size_km
 
 # A spreadsheet runs a cell that starts like this, so it is written after an apostrophe. So is
 # one that already starts with such apostrophes, which lets the reader take exactly one off.
@@ -59,12 +59,7 @@ def write_table(
 
 def finer_digits(stations: pd.DataFrame) -> int:
     """How many more decimals keep a ten-thousandth of the size of a small network."""
-    place = stations.reindex(columns=["latitude", "longitude", "elevation_m", "burial_m"])
-    latitude, longitude, ground_m, burial_m = np.nan_to_num(place.to_numpy(float)).T
-    points_km = np.column_stack(
-        [surface_point_km(latitude, longitude), (ground_m - burial_m) / 1000]
-    )
-    size_km = float(np.linalg.norm(np.ptp(points_km, axis=0))) if len(place) else 0.0
+    size_km = network_size_km(stations) if len(stations) else 0.0
     return min(math.ceil(-math.log10(size_km)), 8) if 0 < size_km < 1 else 0
 
 

@@ -23,6 +23,9 @@ class ReadKeywords(TypedDict, total=False):
     columns: str | Sequence[str] | None
     weights: str | None
     score_error_s: float | None
+    crs: str | None
+    coordinate_unit: str | None
+    z_direction: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +43,9 @@ class ReadOptions:
     columns: str | Sequence[str] | None = None
     weights: str | None = None
     score_error_s: float | None = None
+    crs: str | None = None
+    coordinate_unit: str | None = None
+    z_direction: str | None = None
 
     def column_lists(self) -> list[list[str]]:
         """The names of `columns`: of one table, or of several as texts with commas."""
@@ -53,6 +59,10 @@ class ReadOptions:
             raise InputError(f"the date order must be dmy, mdy or ymd, not {self.date_order!r}")
         if self.elevation_unit not in (None, "m", "km"):
             raise InputError(f"the elevation unit must be m or km, not {self.elevation_unit!r}")
+        if self.coordinate_unit not in (None, "m", "km", "mm", "ft"):
+            raise InputError(f"x and y are in m, km, mm or ft, not {self.coordinate_unit!r}")
+        if self.z_direction not in (None, "up", "down"):
+            raise InputError(f"z points up or down, not {self.z_direction!r}")
         if self.weights not in (None, "codes", "factors"):
             raise InputError(f"the weights must be codes or factors, not {self.weights!r}")
         if self.score_error_s is not None and not 1e-9 <= self.score_error_s <= 100:

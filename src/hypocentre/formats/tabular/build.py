@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.tabular.cells import Cells, blanked, cast_or_none
 from hypocentre.formats.tabular.numbers import degrees, numbers, present_numbers
+from hypocentre.formats.tabular.planes import origin_places
 from hypocentre.formats.tabular.roles import TERM_NUMBERS
 from hypocentre.formats.tabular.stations import station_codes
 from hypocentre.formats.tabular.times import TimeReader
@@ -97,9 +98,14 @@ def origins(cells: Cells, times: TimeReader) -> pd.DataFrame:
         columns["event"] = cells.text(named[0])
     if any(cells.header.has(role) for role in ("origin_time", "date", "second")):
         columns["time"] = times.arrivals(cells, "origin_time")
-    columns |= {role: degrees(cells, role) for role in ("latitude", "longitude")}
-    columns |= present_numbers(cells, "depth_km")
-    others = _others(cells, [*named[:1], "origin_time", "latitude", "longitude", "depth_km"])
+    if cells.header.has("latitude", "longitude"):
+        columns |= {role: degrees(cells, role) for role in ("latitude", "longitude")}
+        columns |= present_numbers(cells, "depth_km")
+        taken = ["latitude", "longitude", "depth_km"]
+    else:
+        places, taken = origin_places(cells)
+        columns |= places
+    others = _others(cells, [*named[:1], "origin_time", *taken])
     table = cells.frame(columns | {k: v for k, v in others.items() if k not in columns})
     return times.dated(table) if times.undated else table
 

@@ -77,7 +77,9 @@ class Header:
     def _find_station(self) -> None:
         """Without a column for the station, its code may be that of a channel, file or row."""
         has = self.roles.__contains__
-        is_list = has("latitude") and not any(map(has, _NOT_OF_STATIONS))
+        is_list = (has("latitude") or self.has("x_km", "y_km")) and not any(
+            map(has, _NOT_OF_STATIONS)
+        )
         is_picks = any(map(has, ("phase", "P time")))
         stand_ins = [
             self.roles.get("channel") if is_list or is_picks else None,
@@ -144,6 +146,9 @@ class Header:
             needed = ["phase", "min_deg", "max_deg", "c0", "c1"] if curves else _NEEDED[kind]
         else:
             needed = _NEEDED[kind]
+            # The nodes of station terms have an east and a north too.
+            if self.has("x_km", "y_km") and not self.has("phase"):
+                needed = [role for role in needed if role not in ("latitude", "longitude")]
         return [role for role in needed if role not in self.roles]
 
     def kinds(self) -> list[str]:

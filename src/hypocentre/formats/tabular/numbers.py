@@ -25,10 +25,11 @@ _HIGHEST_KM = 9
 _UNKNOWN_HEIGHTS = (9999, -9999, 99999, -99999, 999999, -999999, -12345, 123456, -32768)
 
 
-def numbers(cells: Cells, role: str) -> Floats:
-    """The numbers of a role in our unit; NaN for an empty cell."""
+def numbers(cells: Cells, role: str, *, as_given: bool = False) -> Floats:
+    """The numbers of a role in our unit, or in the file's; NaN for an empty cell."""
     column, text = cells.header.roles[role], cells.raw(role)
-    large = (role in _LARGE and column.unit in (None, "m", "km")) or column.unit in ("m", "m_s")
+    large = column.unit in ("m", "m_s") or (as_given and column.unit != "km")
+    large |= role in _LARGE and column.unit in (None, "km")
     plain = None if large and cells.delimiter in (";", "\t") else cast_or_none(text, pa.float64())
     if plain is None:
         text = blanked(text)
@@ -38,7 +39,7 @@ def numbers(cells: Cells, role: str) -> Floats:
         text = _with_points(cells, role, pc.replace_substring_regex(text, f" ?{unit}$", ""), large)
         plain = readable(text)
         cells.fault(mask(pc.and_(plain.is_null(), text.is_valid())), role, "is not a number")
-    return _scaled(plain.to_numpy(zero_copy_only=False), column.factor)
+    return _scaled(plain.to_numpy(zero_copy_only=False), 1 if as_given else column.factor)
 
 
 def present_numbers(cells: Cells, *roles: str) -> dict[str, Any]:

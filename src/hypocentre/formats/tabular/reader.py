@@ -129,8 +129,6 @@ def _why_not(source: Source, kind: str, headers: list[Header]) -> str:
         return f"the file is no table of the {len(stated.labels)} columns that --columns names"
     if header := min(headers, key=lambda header: len(header.missing(kind)), default=None):
         held = f"; it seems to hold {header.kinds()[0].replace('_', ' ')}" if header.kinds() else ""
-        if kind == "stations" and header.has("x_km", "y_km"):
-            held = "; x and y are on a plane, and must be converted to degrees"
         is_data = any(label[:1].isdigit() or label[:1] == "{" for label in header.labels)
         if not is_data and header.n_known() >= min(2, len(header.labels) / 4):
             return (

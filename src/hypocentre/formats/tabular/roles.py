@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from hypocentre.geodesy import KM_PER_DEG
 
-_LENGTH_M = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
-_LENGTH_KM = {"km": 1.0, "m": 1e-3}
+_LENGTH_M = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mm": 1e-3}
+_LENGTH_KM = {"km": 1.0, "m": 1e-3, "ft": 0.3048e-3, "mm": 1e-6}
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SPEED = {"km_s": 1.0, "m_s": 1e-3}
 _DEGREES = {"deg": 1.0, "n": 1.0, "e": 1.0}
@@ -19,6 +19,7 @@ _NATIVE_ONLY = ("min_deg", "max_deg", "c0", "c1", "c2", "c3", "ml_correction", "
 TERM_NUMBERS = (
     *("error_s", "n_picks"),
     *("spacing_km", "east_km", "north_km", "frame_latitude", "frame_longitude"),
+    *("frame_x_km", "frame_y_km"),
 )
 
 # Each role's names, the likeliest first, and the factor for each unit that a name may end in.
@@ -102,9 +103,11 @@ ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "burial_m": ("burial sensordepth localdepth burialdepth boreholedepth", _LENGTH_M),
     "station_depth": ("stationdepth depth dep stdp", _LENGTH_M),
     "water_depth": ("waterdepth seafloordepth", _LENGTH_M),
-    "x_km": ("x easting east", _LENGTH_KM),
-    "y_km": ("y northing north", _LENGTH_KM),
+    "x_km": ("x easting east utmx utme utmeasting", _LENGTH_KM),
+    "y_km": ("y northing north utmy utmn utmnorthing", _LENGTH_KM),
     "z": ("z", _LENGTH_M),
+    "z_direction": ("zdirection", {}),
+    "crs": ("crs", {}),
     "start": ("start starttime startdate ondate", _TIME),
     "end": ("end endtime enddate offdate", _TIME),
     "name": ("name sitename stationname", {}),

@@ -18,6 +18,7 @@ from hypocentre.formats.tabular.numbers import (
     present_numbers,
     without_placeholders,
 )
+from hypocentre.formats.tabular.planes import has_plane, station_places
 from hypocentre.formats.tabular.times import TimeReader
 from hypocentre.geodesy import Floats
 from hypocentre.station_codes import code_in_file_name
@@ -31,8 +32,12 @@ _WAVEFORM_FILE = r"(?i)[._](m?seed|miniseed|sac|npz|h5)(_\d+)?$"
 
 def stations(cells: Cells, times: TimeReader) -> pd.DataFrame:
     cells = _without_headings(cells)
-    columns = {"station": station_codes(cells), **position(cells)}
-    columns |= _depths(cells, columns)
+    columns = {"station": station_codes(cells)}
+    if has_plane(cells):
+        columns |= station_places(cells)
+    else:
+        columns |= position(cells)
+        columns |= _depths(cells, columns)
     columns |= {role: times.moments(cells, role) for role in cells.present("start", "end")}
     columns |= present_numbers(cells, "p_term_s", "s_term_s", "ml_correction", "md_correction")
     for role in cells.present("P weight", "S weight"):
@@ -128,7 +133,8 @@ def _from_file_names(codes: Text, always: bool = False) -> Text:
 
 def _without_headings(cells: Cells) -> Cells:
     """Lists have headings, and stations that are yet to be surveyed."""
-    empty = [mask(blanked(cells.raw(role)).is_null()) for role in ("latitude", "longitude")]
+    roles = ("x_km", "y_km") if has_plane(cells) else ("latitude", "longitude")
+    empty = [mask(blanked(cells.raw(role)).is_null()) for role in roles]
     unplaced = empty[0] & empty[1]
     if not unplaced.any() or unplaced.all():
         return cells

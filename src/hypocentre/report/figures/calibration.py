@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
@@ -23,6 +25,7 @@ from hypocentre.report.figures.style import (
     leave_blank,
     new_figure,
 )
+from hypocentre.report.scale import Scale
 
 if TYPE_CHECKING:
     from hypocentre.calibration.result import Calibration
@@ -38,7 +41,8 @@ def plot_calibration(calibration: Calibration) -> Figure:
     calibration
         What `calibrate` returned.
     """
-    locations = calibration.locations
+    locations = in_km(calibration.locations)
+    calibration = replace(calibration, locations=locations)
     origins = locations.origins[locations.origins["status"] == "located"]
     title = f"Calibration from {counted(len(origins), 'event')}, model {locations.model.name}"
     layout = [[f"{wave} map", f"{wave} residuals"] for wave in "PS"]
@@ -51,7 +55,7 @@ def plot_calibration(calibration: Calibration) -> Figure:
         _draw_terms(panels[f"{wave} map"], calibration, wave, origins)
         _draw_residuals(panels[f"{wave} residuals"], calibration, wave)
     if calibration.layers is not None:
-        _draw_layers(panels["layers"], calibration.layers)
+        _draw_layers(panels["layers"], calibration.layers, Scale.of(locations))
     return figure
 
 
@@ -64,13 +68,17 @@ def _draw_terms(axes: Axes, calibration: Calibration, wave: str, origins: pd.Dat
     if terms.empty:
         leave_blank(axes, f"{wave} terms", f"No station has enough {wave} picks.")
         return
-    projection = maps.Projection.around(origins["latitude"], origins["longitude"])
+    projection = maps.Projection.around(
+        origins["latitude"], origins["longitude"], calibration.locations.coordinates
+    )
     events, fitted, others = (
         projection(table["latitude"], table["longitude"]) for table in (origins, terms, alone)
     )
-    dress(axes, f"{wave} terms", "East (km)", "North (km)", grid=False)
     east_km, north_km = np.hstack([events, fitted])
-    maps.frame(axes, east_km, north_km, least=1.0, margin=0.1)
+    scale = Scale.of(calibration.locations)
+    maps.frame(axes, east_km, north_km, least=10.0**-scale.finer, margin=0.1)
+    dress(axes, f"{wave} terms", *projection.names(scale.length_unit), grid=False)
+    projection.tick(scale.length_unit, axes.xaxis, axes.yaxis)
     labels = Labels(axes)
     maps.add_graticule(axes, projection, labels)
     axes.plot(*events, ".", color=GREY, ms=2.5, label="epicentres", rasterized=len(origins) > 2000)
@@ -78,13 +86,14 @@ def _draw_terms(axes: Axes, calibration: Calibration, wave: str, origins: pd.Dat
         axes.plot(*others, "x", color=GREY, ms=3.5, mew=0.7, label="left alone")
     # One wrong clock must not wash out the colours of the rest.
     size_s = terms["term_s"].abs()
-    limit_s = max(float(size_s.quantile(0.95, "lower")), 0.01)
+    limit_s = max(float(size_s.quantile(0.95, "lower")), 0.01 / 10**scale.finer)
     marks = axes.scatter(
         fitted[0], fitted[1], 70, terms["term_s"], marker="^", edgecolor=INK, lw=0.5, zorder=3
     )
     marks.set(cmap="RdBu_r", clim=(-limit_s, limit_s))
     bar = axes.figure.colorbar(marks, ax=axes, shrink=0.75, extend="both")
-    bar.set_label("Term, late positive (s)", fontsize=TEXT_PT)
+    bar.set_label(f"Term, late positive ({scale.time_unit.symbol})", fontsize=TEXT_PT)
+    scale.time_unit.tick(bar.ax.yaxis)
     bar.ax.tick_params(labelsize=SMALL_PT)
     labels.avoid(*fitted)
     for row in np.argsort(-size_s.to_numpy())[:_MOST_NAMED]:
@@ -99,8 +108,15 @@ def _draw_residuals(axes: Axes, calibration: Calibration, wave: str) -> None:
         leave_blank(axes, title, f"No {wave} pick was withheld.")
         return
     gain = calibration.gain.set_index("wave").loc[wave]
-    limit_s = max(5 * float(np.max([gain["before_s"], gain["after_s"]])), 0.01)
-    dress(axes, title, "Residual; the end bins hold all beyond (s)", "Picks (count)")
+    scale = Scale.of(calibration.locations)
+    limit_s = max(5 * float(np.max([gain["before_s"], gain["after_s"]])), 0.01 / 10**scale.finer)
+    dress(
+        axes,
+        title,
+        f"Residual; the end bins hold all beyond ({scale.time_unit.symbol})",
+        "Picks (count)",
+    )
+    scale.time_unit.tick(axes.xaxis)
     count = int(np.clip(np.sqrt(len(picks)), 7, 30)) * 2 + 1
     for when, colour, alpha in (("before", GREY, 0.5), ("after", WAVE_COLOURS[wave], 0.7)):
         axes.hist(
@@ -110,16 +126,17 @@ def _draw_residuals(axes: Axes, calibration: Calibration, wave: str) -> None:
             histtype="stepfilled",
             color=colour,
             alpha=alpha,
-            label=f"{when}: median |r| {gain[f'{when}_s']:.3f} s",
+            label=f"{when}: median |r| {scale.rms(gain.to_dict()[f'{when}_s'])}",
         )
     axes.margins(y=0.18)
     add_legend(axes, loc="upper right")
 
 
-def _draw_layers(axes: Axes, layers: pd.DataFrame) -> None:
-    dress(axes, "Layers", "Speed (km/s)", "Depth below sea level (km)")
+def _draw_layers(axes: Axes, layers: pd.DataFrame, scale: Scale) -> None:
+    label, unit = maps.vertical_axis(scale)
+    unit.tick(dress(axes, "Layers", "Speed (km/s)", label).yaxis)
     top_km = layers["depth_km"].to_numpy()
-    edges_km = np.append(top_km, top_km[-1] + max(0.15 * np.ptp(top_km), 5.0))
+    edges_km = np.append(top_km, top_km[-1] + max(0.15 * np.ptp(top_km), 5.0 / 10**scale.finer))
     depth_km = np.repeat(edges_km, 2)[1:-1]
     for wave, colour in WAVE_COLOURS.items():
         name = f"v{wave.lower()}"

@@ -13,6 +13,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted
 from hypocentre.geodesy import Floats
 from hypocentre.location.result import Locations
@@ -36,21 +37,23 @@ from hypocentre.report.figures.style import (
 )
 from hypocentre.report.origins import HELD_DEPTH_FLAGS, magnitudes_of
 from hypocentre.report.picks import station_means
-from hypocentre.report.units import Unit, length_unit
+from hypocentre.report.scale import Scale
+from hypocentre.report.units import Unit
 
 _WORLDWIDE_BEYOND_KM = 3000.0
 _PANELS: Any = [["map", "east", "depths"], ["map", "north", "rms"], ["stations"] * 3]
 
 
 class _DepthScale(NamedTuple):
-    """The range of the colours, the limits of the sections, and the unit of both."""
+    """The range of the colours, the limits of the sections, and the unit and label of both."""
 
     range_km: tuple[float, float]
     limits_km: tuple[float, float]
+    label: str
     unit: Unit
 
     @classmethod
-    def of(cls, depths_km: pd.Series[float], width_km: float) -> _DepthScale:
+    def of(cls, depths_km: pd.Series[float], width_km: float, scale: Scale) -> _DepthScale:
         """For some depths, under a map of some width."""
         top_km, bottom_km = depths_km.min(), depths_km.max()
         # Equal depths still need a scale.
@@ -60,11 +63,7 @@ class _DepthScale(NamedTuple):
         ceiling_km = 0 if 0 < top_km < 2 * max(width_km, bottom_km - top_km) else top_km
         margin_km = 0.06 * (bottom_km - ceiling_km)
         limits_km = (bottom_km + margin_km, ceiling_km - margin_km)
-        return cls((top_km, bottom_km), limits_km, length_unit(width_km))
-
-    @property
-    def label(self) -> str:
-        return f"Depth below sea level ({self.unit.symbol})"
+        return cls((top_km, bottom_km), limits_km, *maps.vertical_axis(scale))
 
 
 def plot_catalogue(locations: Locations) -> Figure:
@@ -75,6 +74,7 @@ def plot_catalogue(locations: Locations) -> Figure:
     locations
         What `locate` returned. Failed events are counted in the title.
     """
+    locations = in_km(locations)
     origins = locations.origins[locations.origins["status"] == "located"]
     total = counted(len(locations.origins), "event")
     title = f"{len(origins):,} of {total} located, model {locations.model.name}"
@@ -87,7 +87,9 @@ def plot_catalogue(locations: Locations) -> Figure:
         origins = origins.iloc[np.argsort(np.nan_to_num(magnitudes, nan=-np.inf))]  # large on top
     used = locations.residuals[locations.residuals["status"] == "used"]
     stations = used.drop_duplicates("station")
-    projection = maps.Projection.around(origins["latitude"], origins["longitude"])
+    projection = maps.Projection.around(
+        origins["latitude"], origins["longitude"], locations.coordinates
+    )
     east, north = projection(origins["latitude"], origins["longitude"])
     worldwide = np.hypot(east, north).max() > _WORLDWIDE_BEYOND_KM
     figure = new_figure(14, 10, title)
@@ -121,11 +123,12 @@ def _draw_region(
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     off_map = int(np.sum((x < left) | (x > right) | (y < bottom) | (y > top)))
     note = f" ({off_map:,} of {counted(len(x), 'station')} off the map)" if off_map else ""
-    depths = _DepthScale.of(origins["depth_km"], right - left)
-    names = (f"East ({depths.unit.symbol})", f"North ({depths.unit.symbol})")
+    scale = maps.map_scale(projection, right - left)
+    depths = _DepthScale.of(origins["depth_km"], right - left, scale)
+    names = projection.names(unit := scale.length_unit)
     dress(axes, f"Epicentres{note}", *names, grid=False)
     labels = Labels(axes)
-    maps.add_scale_bar(axes)
+    maps.add_scale_bar(axes, unit)
     maps.add_graticule(axes, projection, labels)
     axes.plot(x, y, **varied(STATION, mfc="white", mew=0.9), zorder=3)
     labels.avoid([*x, *east], [*y, *north])
@@ -133,7 +136,8 @@ def _draw_region(
         labels.add(at_x, at_y, name)
     _draw_events(panels, origins, east, north, names, depths)
     add_coasts(axes, projection)
-    depths.unit.tick(axes.xaxis, axes.yaxis, panels["east"].xaxis, panels["north"].xaxis)
+    projection.tick(unit, axes.xaxis, axes.yaxis)
+    projection.tick(unit, panels["east"].xaxis, panels["north"].xaxis)
     for panel, along_km in (("east", east), ("north", north)):
         _scale_section(panels[panel], along_km)
     return depths
@@ -153,7 +157,10 @@ def _draw_world(
     )
     axes.set(xlim=(centre_deg - 180, centre_deg + 180), ylim=(-90, 90), aspect="equal")
     longitudes = maps.near_longitude(origins["longitude"], centre_deg)
-    latitudes, depths = origins["latitude"].to_numpy(), _DepthScale.of(origins["depth_km"], np.inf)
+    latitudes, depths = (
+        origins["latitude"].to_numpy(),
+        _DepthScale.of(origins["depth_km"], np.inf, Scale()),
+    )
     _draw_events(panels, origins, longitudes, latitudes, ("Longitude", "Latitude"), depths)
     add_world_coasts(axes)
     _tick_degrees(maps.longitude_name, axes.xaxis, panels["east"].xaxis)
@@ -187,7 +194,8 @@ def _draw_events(
         ("east", "West-east section", x, names[0]),
         ("north", "South-north section", y, names[1]),
     ):
-        axes = dress(panels[panel], title, name, depths.label)
+        heading = f"Section along {name[0]}" if name[0] in "xy" else title
+        axes = dress(panels[panel], heading, name, depths.label)
         _scatter(axes, along, origins["depth_km"].to_numpy(), origins, depths)
         axes.set_ylim(depths.limits_km)
         depths.unit.tick(axes.yaxis)

@@ -13,7 +13,8 @@ from hypocentre.classical.depth.depths import Depths
 from hypocentre.classical.depth.emergence import FARTHEST_KM, emergence_table
 from hypocentre.errors import InputError
 from hypocentre.report.figures import style
-from hypocentre.report.terminal.classical import with_error
+from hypocentre.report.scale import REGIONAL, Scale
+from hypocentre.report.terminal.classical import length_with_error
 
 
 def plot_caloi(result: Depths, event: str | None = None) -> Figure:
@@ -30,7 +31,9 @@ def plot_emergence(result: Depths) -> Figure:
     return plot_depths([_made_by(result, "emergence")])
 
 
-def plot_depths(results: Sequence[Depths], event: str | None = None) -> Figure:
+def plot_depths(
+    results: Sequence[Depths], event: str | None = None, scale: Scale = REGIONAL
+) -> Figure:
     """A panel for each of the results, which are of Caloi's method or the emergence angle."""
     figure = style.new_figure(7.5, 5.0 * len(results))
     for result, axes in zip(
@@ -41,7 +44,7 @@ def plot_depths(results: Sequence[Depths], event: str | None = None) -> Figure:
         if event is not None and not wanted.any():
             raise InputError(f"there is no event {event}")
         row = int(wanted.argmax())
-        _PANELS[result.method](axes, depths.iloc[row], result.details.iloc[row])
+        _PANELS[result.method](axes, depths.iloc[row], result.details.iloc[row], scale)
     return figure
 
 
@@ -51,15 +54,19 @@ def _made_by(result: Depths, method: str) -> Depths:
     return result
 
 
-def _outcome(depth: pd.Series) -> str:
+def _outcome(depth: pd.Series, scale: Scale) -> str:
     if depth["status"] == "failed":
         return "no depth"
-    return with_error(depth["depth_km"], depth["depth_error_km"], 1, "km")
+    return length_with_error(depth["depth_km"], depth["depth_error_km"], scale)
 
 
-def _draw_caloi(axes: Axes, depth: pd.Series, details: pd.Series) -> None:
-    title = f"Caloi's construction, event {depth['event']}: {_outcome(depth)}"
-    style.dress(axes, title, "Distance from the epicentre (km)", "Depth (km)")
+def _draw_caloi(axes: Axes, depth: pd.Series, details: pd.Series, scale: Scale) -> None:
+    title = f"Caloi's construction, event {depth['event']}: {_outcome(depth, scale)}"
+    unit = scale.length_unit
+    style.dress(
+        axes, title, f"Distance from the epicentre ({unit.symbol})", f"Depth ({unit.symbol})"
+    )
+    unit.tick(axes.xaxis, axes.yaxis)
     near, far = (
         np.array([details[f"{name}_km"], -details[f"{name}_elevation_m"] / 1000])
         for name in ("near", "far")
@@ -71,12 +78,12 @@ def _draw_caloi(axes: Axes, depth: pd.Series, details: pd.Series) -> None:
     axes.plot(*near, label="Near station", zorder=3, **style.STATION)
     axes.plot(*far, label=far_label, zorder=3, **style.varied(style.STATION, mfc="white"))
     if lag_km > 0:
-        label = f"Radius v (t₂ − t₁) = {lag_km:.1f} km"
+        label = f"Radius v (t₂ − t₁) = {scale.length(lag_km, 1)}"
         axes.add_patch(Circle(tuple(far), lag_km, fill=False, color=style.BLUE, label=label))
     if depth["status"] != "failed":
         focus = np.array([0.0, depth["depth_km"]])
         radius_km = float(np.linalg.norm(near - focus))
-        label = f"Radius {radius_km:.1f} km, through the near station"
+        label = f"Radius {scale.length(radius_km, 1)}, through the near station"
         look = {"fill": False, "color": style.ORANGE, "linestyle": "--", "label": label}
         axes.add_patch(Circle(tuple(focus), radius_km, **look))
         axes.plot(*np.transpose([near, focus, far]), color=style.GREY, linewidth=0.8)
@@ -89,8 +96,8 @@ def _draw_caloi(axes: Axes, depth: pd.Series, details: pd.Series) -> None:
     style.add_legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3)
 
 
-def _draw_emergence(axes: Axes, depth: pd.Series, details: pd.Series) -> None:
-    title = f"Emergence of Pg for c = {details['gradient']:g}: {_outcome(depth)}"
+def _draw_emergence(axes: Axes, depth: pd.Series, details: pd.Series, scale: Scale) -> None:
+    title = f"Emergence of Pg for c = {details['gradient']:g}: {_outcome(depth, scale)}"
     style.dress(axes, title, "Epicentral distance (km)", "Angle from the horizontal (degrees)")
     farthest_km = min(1.4 * details["distance_km"], FARTHEST_KM)
     distances_km = np.linspace(0.001, farthest_km, 300).tolist()

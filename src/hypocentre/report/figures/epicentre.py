@@ -43,6 +43,7 @@ _SAMPLES: dict[str, Any] = {
     "rasterized": True,
 }
 _ALTERNATIVE = varied(FOCUS, mfc="white", ms=12, label="other solution")
+_PLACE = ("station_latitude", "station_longitude", "station_elevation_m")
 _BELOW = {"loc": "upper center", "frameon": False, "columnspacing": 1.0, "handletextpad": 0.4}
 
 
@@ -56,21 +57,23 @@ def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame, scale: Scale) -> N
     shown = stations[stations["distance_km"] <= 2 * reach_km]
     left_out = f" ({len(stations) - len(shown)} unused off the map)" * (len(shown) < len(stations))
     east, north = maps.east_north(shown["distance_km"] / unit_km, shown["azimuth_deg"])
-    other_east, other_north = np.divide(_alternative_km(origin), unit_km)
+    projection = _projection(origin, scale)
+    if scale.coordinates:
+        east, north = projection(shown["station_latitude"], shown["station_longitude"])
+    other_east, other_north = np.divide(_alternative_km(origin, scale), unit_km)
     maps.frame(axes, [0, other_east, *east], [0, other_north, *north], least=1e-6)
-    symbol = unit.symbol
-    dress(axes, f"Stations{left_out}", f"East ({symbol})", f"North ({symbol})", grid=False)
-    add_coasts(axes, _projection(origin), unit_km)
+    dress(axes, f"Stations{left_out}", *projection.names(unit), grid=False)
+    add_coasts(axes, projection, unit_km)
     labels = Labels(axes)
     _draw_gap(axes, origin, shown["azimuth_deg"][shown["used"]].to_numpy())
     _draw_stations(axes, east, north, shown)
     axes.plot(0, 0, **FOCUS, label="epicentre")
     if math.isfinite(other_east):
         axes.plot(other_east, other_north, **_ALTERNATIVE)
-    if symbol != "deg":
-        unit.tick(axes.xaxis, axes.yaxis)
-        maps.add_scale_bar(axes)
-        maps.add_graticule(axes, _projection(origin), labels)
+    if unit.symbol != "deg":
+        projection.tick(unit, axes.xaxis, axes.yaxis)
+        maps.add_scale_bar(axes, unit)
+        maps.add_graticule(axes, projection, labels)
     else:
         _draw_range_rings(axes, float(np.hypot(east, north).max()), labels)
     labels.avoid(east, north)
@@ -81,12 +84,14 @@ def draw_map(axes: Axes, origin: Origin, picks: pd.DataFrame, scale: Scale) -> N
     add_legend(axes, **_BELOW, bbox_to_anchor=(0.5, -0.08), ncols=3)
 
 
-def _projection(origin: Origin) -> maps.Projection:
-    return maps.Projection(origin["latitude"], origin["longitude"])
+def _projection(origin: Origin, scale: Scale) -> maps.Projection:
+    return maps.Projection(origin["latitude"], origin["longitude"], scale.coordinates)
 
 
-def _alternative_km(origin: Origin) -> tuple[Floats, Floats]:
-    return _projection(origin)(origin["alternative_latitude"], origin["alternative_longitude"])
+def _alternative_km(origin: Origin, scale: Scale) -> tuple[Floats, Floats]:
+    return _projection(origin, scale)(
+        origin["alternative_latitude"], origin["alternative_longitude"]
+    )
 
 
 def _stations(picks: pd.DataFrame) -> pd.DataFrame:
@@ -94,7 +99,7 @@ def _stations(picks: pd.DataFrame) -> pd.DataFrame:
     placed = placed.assign(
         used=(placed["status"] == "used") | points(placed), outlier=placed["status"] == "outlier"
     )
-    firsts = dict.fromkeys(("distance_km", "azimuth_deg", "station_elevation_m"), "first")
+    firsts = dict.fromkeys(("distance_km", "azimuth_deg", *_PLACE), "first")
     return placed.groupby("station", sort=False).agg({**firsts, "used": "any", "outlier": "any"})
 
 
@@ -137,7 +142,10 @@ def draw_ellipse(axes: Axes, origin: Origin, samples: pd.DataFrame | None, scale
         leave_blank(axes, title, "The picks do not bound the epicentre.")
         return
     unit = scale.length_unit
-    dress(axes, title, f"East ({unit.symbol})", f"North ({unit.symbol})").locator_params(nbins=5)
+    names = [
+        f"Δ{name}" if scale.coordinates else name for name in _projection(origin, scale).names(unit)
+    ]
+    dress(axes, title, names[0], names[1]).locator_params(nbins=5)
     unit.tick(axes.xaxis, axes.yaxis)
     east, north = np.zeros((2, 1))
     if samples is not None:
@@ -164,6 +172,8 @@ def draw_section(
     # A network much smaller than its depth, as in a mine, is shown without the rock above it.
     least_km = min(5.0, farthest_km(picks) / 2) or 5.0
     level_km = 0.0 if abs(depth_km) <= 3 * farthest_km(picks) else depth_km - least_km
+    if scale.coordinates:
+        level_km = min(depth_km - least_km / 2, -picks["station_elevation_m"].max() / 1000)
     easts_km, depths_km = (
         [0.0],
         [level_km, depth_km, top_km, bottom_km, origin["alternative_depth_km"]],
@@ -172,32 +182,35 @@ def draw_section(
         axes.plot(samples["east_km"], samples["depth_km"], **_SAMPLES, label="posterior")
         easts_km += [*samples["east_km"].abs()]
         depths_km += [*samples["depth_km"]]
+    sign = math.copysign(1, scale.vertical[1].factor)
     if bottom_km > top_km:
-        label = f"{origin['confidence_pct']:g}%: {scale.span(top_km, bottom_km)}"
+        ends = scale.span(*sorted([sign * top_km, sign * bottom_km]))
+        label = f"{origin['confidence_pct']:g}%: {ends}"
         axes.plot([0, 0], [top_km, bottom_km], "_-", color=INK, ms=16, mew=1.5, label=label)
     held = " (held)" if depth_is_held(origin) else ""
-    axes.plot(0, depth_km, **varied(FOCUS, ms=11), label=f"focus, {scale.length(depth_km)}{held}")
+    axes.plot(
+        0, depth_km, **varied(FOCUS, ms=11), label=f"focus, {scale.length(sign * depth_km)}{held}"
+    )
 
     finite_km = [depth for depth in depths_km if math.isfinite(depth)]
     height_km = max(1.3 * (max(finite_km) - level_km), least_km)
     if origin["nearest_km"] < height_km:
         easts_km.append(origin["nearest_km"])
     half_width_km = max(0.3 * height_km, 1.1 * max(easts_km))
-    other_east_km = float(_alternative_km(origin)[0])
+    other_east_km = float(_alternative_km(origin, scale)[0])
     if math.isfinite(other_east_km):
         axes.plot(other_east_km, origin["alternative_depth_km"], **_ALTERNATIVE)
         half_width_km = max(half_width_km, 1.2 * abs(other_east_km))
     sensors_km = _draw_near_stations(axes, picks, half_width_km)
     ceiling_km = min(*finite_km, *sensors_km) - 0.05 * height_km
     axes.set(xlim=(-half_width_km, half_width_km), ylim=(level_km + height_km, ceiling_km))
-    unit = scale.length_unit
-    labels = f"East ({unit.symbol})", f"Depth below sea level ({unit.symbol})"
-    dress(axes, "Depth section", *labels, grid=False)
-    unit.tick(axes.xaxis, axes.yaxis)
-    if ceiling_km < 0 < level_km + height_km:
+    projection, (label, down) = _projection(origin, scale), maps.vertical_axis(scale)
+    dress(axes, "Depth section", projection.names(scale.length_unit)[0], label, grid=False)
+    projection.tick(scale.length_unit, axes.xaxis)
+    down.tick(axes.yaxis)
+    if ceiling_km < 0 < level_km + height_km and not scale.coordinates:
         axes.axhline(0, color=SKY, linewidth=0.8, linestyle="--", zorder=1.5, label="sea level")
-    datum_km = origin.get("datum_m", 0.0) / 1000
-    draw_model(axes, model, origin["latitude"], origin["longitude"], datum_km)
+    draw_model(axes, model, projection, origin.get("datum_m", 0.0) / 1000)
     add_legend(axes, **_BELOW, bbox_to_anchor=(0.5, -0.08), ncols=2)
 
 

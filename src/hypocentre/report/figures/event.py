@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hypocentre.classical.origin_time.wadati import wadati
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import HypocentreWarning, InputError, counted, listed, printable
 from hypocentre.location.result import Locations
 from hypocentre.report.figures.arrivals import draw_residuals, draw_travel_times
@@ -41,6 +42,7 @@ def plot_event(locations: Locations, event: str | None = None) -> Figure:
     event
         The event's id. It may be left out when there is only one.
     """
+    locations = in_km(locations)
     origin = origin_at(locations, _row_of(locations, event))
     if not is_located(origin):
         figure = new_figure(title=f"Event {printable(origin['event'])}")
@@ -88,7 +90,7 @@ def _row_of(locations: Locations, event: str | None) -> int:
 def _title(origin: Origin, model: str, scale: Scale) -> str:
     time: str = scale.moment(origin["time"]) if pd.notna(origin["time"]) else "origin time unknown"
     size = magnitude_words(origin).partition(" (")[0]
-    where = [time, scale.position(origin), f"depth {scale.length(origin['depth_km'], 1)}", size]
+    where = [time, scale.position(origin), scale.level(origin["depth_km"], 1), size]
     return (
         f"Event {printable(origin['event'])}:  {',  '.join(filter(None, where))}\n"
         f"rms {scale.time(origin['rms_s'])}, {counted(int(origin['n_used']), 'pick')} used, "

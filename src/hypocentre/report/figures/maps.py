@@ -6,34 +6,83 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 from numpy.typing import ArrayLike
 
 from hypocentre import geodesy
+from hypocentre.coordinates.system import Coordinates
 from hypocentre.geodesy import Floats
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.style import GREY, INK, SMALL_PT
-from hypocentre.report.units import length_unit
+from hypocentre.report.scale import Scale
+from hypocentre.report.units import Unit, length_unit
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Distances and azimuths from a centre, as km east and north."""
+    """Distances and azimuths from a centre, as km east and north; or along a frame's x and y."""
 
     latitude: float
     longitude: float
+    coordinates: Coordinates | None = None
 
     @classmethod
-    def around(cls, latitude: ArrayLike, longitude: ArrayLike) -> Projection:
+    def around(
+        cls, latitude: ArrayLike, longitude: ArrayLike, coordinates: Coordinates | None = None
+    ) -> Projection:
         """Centred on the mean direction of some points."""
         mean = geodesy.unit_vector(latitude, longitude).mean(axis=0)
-        return cls(*map(float, geodesy.latitude_longitude(mean)))
+        middle = geodesy.latitude_longitude(mean)
+        return cls(float(middle[0]), float(middle[1]), coordinates)
 
     def __call__(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        if self.coordinates:
+            x_km, y_km = self.coordinates.from_geographic(latitude, longitude)
+            return x_km - self.centre_km[0], y_km - self.centre_km[1]
         return east_north(
             *geodesy.distance_azimuth(self.latitude, self.longitude, latitude, longitude)
         )
+
+    @property
+    def centre_km(self) -> tuple[float, float]:
+        """What the axes read at the centre."""
+        if not self.coordinates:
+            return 0.0, 0.0
+        x_km, y_km = self.coordinates.from_geographic(self.latitude, self.longitude)
+        return float(x_km), float(y_km)
+
+    def eastward(self, east_km: Floats) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes along the first axis."""
+        if self.coordinates:
+            x_km, y_km = self.centre_km
+            return self.coordinates.to_geographic(x_km + east_km, np.full_like(east_km, y_km))
+        return geodesy.displaced(self.latitude, self.longitude, east_km, 0.0)
+
+    def names(self, unit: Unit) -> tuple[str, str]:
+        """The labels of the two axes."""
+        first, second = ("x", "y") if self.coordinates else ("East", "North")
+        return f"{first} ({unit.symbol})", f"{second} ({unit.symbol})"
+
+    def tick(self, unit: Unit, first: Axis | None, second: Axis | None = None) -> None:
+        """Number the axes: from the centre, or in the frame's own x and y."""
+        for axis, centre_km in zip((first, second), self.centre_km, strict=True):
+            if axis is not None:
+                unit.tick(axis, centre_km=centre_km)
+
+
+def map_scale(projection: Projection, width_km: float) -> Scale:
+    """The frame's unit, or else the one that suits a map of some width."""
+    if projection.coordinates:
+        return Scale.within(width_km, projection.coordinates)
+    return Scale(length_unit(width_km))
+
+
+def vertical_axis(scale: Scale) -> tuple[str, Unit]:
+    """The label of an axis whose data are depths in km, and the unit that it reads in."""
+    name, unit = scale.vertical
+    return f"{name}{'' if scale.coordinates else ' below sea level'} ({unit.symbol})", unit
 
 
 def east_north(distance: ArrayLike, azimuth_deg: ArrayLike) -> tuple[Floats, Floats]:
@@ -65,10 +114,10 @@ def frame(
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
 
 
-def add_scale_bar(axes: Axes) -> None:
+def add_scale_bar(axes: Axes, unit: Unit) -> None:
     """A bar of a round length, on a map whose data are in km."""
     width_km = np.ptp(axes.get_xlim())
-    length_km, unit = round_steps(0, width_km, 8)[1], length_unit(width_km)
+    length_km = round_steps(0, width_km * unit.factor, 8)[1] / unit.factor
     bar = AnchoredSizeBar(
         axes.transData,
         length_km,
@@ -86,6 +135,9 @@ def add_scale_bar(axes: Axes) -> None:
 
 def add_graticule(axes: Axes, projection: Projection, labels: Labels) -> None:
     """Parallels and meridians across a framed map, named where they enter it."""
+    if projection.coordinates:
+        axes.grid(color=GREY, alpha=0.35, linewidth=0.5)
+        return
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     x, y = np.meshgrid(np.linspace(west, east, 41), np.linspace(south, north, 41))
     latitudes, longitudes = geodesy.displaced(projection.latitude, projection.longitude, x, y)

@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import InputError, counted
 from hypocentre.geodesy import Floats
 from hypocentre.location.term_grid import Plane
-from hypocentre.report.figures import style
+from hypocentre.report.figures import maps, style
 
 if TYPE_CHECKING:
     from hypocentre.relocation.result import Relocation
 
-_PLACE = ["latitude", "longitude", "depth_km"]
 _TREND_EVENTS = 4000
 _WIDTH_IN = 12.0
 
@@ -27,12 +27,17 @@ def plot_relocation(relocation: Relocation) -> Figure:
     The trend is the direction from which the events look sharpest. The axes leave out events that
     lie far from the rest, and the title counts them.
     """
+    relocation = in_km(relocation)
     located = relocation.origins["latitude"].notna().to_numpy()
     if not located.any():
         raise InputError("there is nothing to draw: no event was located")
     tables = relocation.start[located], relocation.origins[located]
-    plane = Plane.amid(tables[1]["latitude"], tables[1]["longitude"])
-    clouds_km = [plane.points_km(*table[_PLACE].to_numpy().T) for table in tables]
+    middle = Plane.amid(tables[1]["latitude"], tables[1]["longitude"])
+    plane = maps.Projection(*middle, relocation.coordinates)
+    clouds_km = [
+        np.column_stack([*plane(table["latitude"], table["longitude"]), table["depth_km"]])
+        for table in tables
+    ]
     trend_deg = main_trend_deg(clouds_km[1])
     # East, north, down, along, across.
     clouds_km = [np.column_stack([each, _turned(each, trend_deg)]) for each in clouds_km]
@@ -41,17 +46,19 @@ def plot_relocation(relocation: Relocation) -> Figure:
     outside = ((clouds_km[1] < limits_km[:, 0]) | (clouds_km[1] > limits_km[:, 1])).any(axis=1)
 
     widths = np.array([spans_km[0] / spans_km[1], *(spans_km[3:] / spans_km[2])])
-    title = (
-        f"{counted(len(tables[1]), 'event')} about {plane.latitude:.3f}°, {plane.longitude:.3f}°"
-    )
+    title = counted(len(tables[1]), "event")
+    title += "" if plane.coordinates else f" about {plane.latitude:.3f}°, {plane.longitude:.3f}°"
     title += f"; {outside.sum():,} beyond the axes" * bool(outside.any())
     height_in = np.clip(2 * (_WIDTH_IN - 2) / widths.sum() + 1.9, 5.0, 10.0)
     figure = style.new_figure(_WIDTH_IN, height_in, title)
     rows = figure.subplots(2, 3, width_ratios=widths.tolist(), sharex="col", sharey="col")
+    scale = maps.map_scale(plane, spans_km.max())
+    unit, (level, down) = scale.length_unit, scale.vertical
+    bearing = "{:.0f}° from y ({})" if plane.coordinates else "Towards N{:.0f}°E ({})"
     panels = (
-        ("map", 0, 1, "East (km)", "North (km)"),
-        ("along", 3, 2, f"Towards N{trend_deg:.0f}°E (km)", "Depth (km)"),
-        ("across", 4, 2, f"Towards N{trend_deg + 90:.0f}°E (km)", "Depth (km)"),
+        ("map", 0, 1, *plane.names(unit)),
+        ("along", 3, 2, bearing.format(trend_deg, unit.symbol), f"{level} ({unit.symbol})"),
+        ("across", 4, 2, bearing.format(trend_deg + 90, unit.symbol), f"{level} ({unit.symbol})"),
     )
     alone = tables[1]["cluster"].to_numpy() == 0
     area_pt2 = np.clip(3000 / len(alone), 0.3, 12.0)
@@ -65,6 +72,11 @@ def plot_relocation(relocation: Relocation) -> Figure:
                 where = cloud_km[alone][:, [x, y]].T
                 axes.scatter(*where, 14, style.VERMILION, "x", lw=0.8, label="isolated")
             axes.set(xlim=limits_km[x], ylim=limits_km[y, :: -1 if y == 2 else 1], aspect="equal")
+            if name == "map":
+                plane.tick(unit, axes.xaxis, axes.yaxis)
+            else:
+                unit.tick(axes.xaxis)
+                down.tick(axes.yaxis)
         _mark_map(row[0], relocation, plane, trend_deg, spans_km[3])
     style.add_legend(rows[0, 0])
     return figure
@@ -101,10 +113,11 @@ def _limits_km(clouds_km: list[Floats]) -> Floats:
 
 
 def _mark_map(
-    axes: Axes, relocation: Relocation, plane: Plane, trend_deg: float, length_km: float
+    axes: Axes, relocation: Relocation, plane: maps.Projection, trend_deg: float, length_km: float
 ) -> None:
     stations = relocation.stations
-    sites_km = plane.points_km(stations["latitude"], stations["longitude"], np.zeros(len(stations)))
-    axes.plot(*sites_km[:, :2].T, **style.varied(style.STATION, ms=5))
+    axes.plot(
+        *plane(stations["latitude"], stations["longitude"]), **style.varied(style.STATION, ms=5)
+    )
     ends_km = np.outer([np.sin(np.radians(trend_deg)), np.cos(np.radians(trend_deg))], [-1, 1])
     axes.plot(*(length_km * ends_km), color=style.ORANGE, lw=0.6, ls="--", zorder=0.9)

@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 import hypocentre
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted, printable
 from hypocentre.formats.saving.atomic import atomic_file
 from hypocentre.location.result import Locations
@@ -77,6 +78,7 @@ def write_html(
     inputs
         The files that were read. Each is listed with its size and SHA-256 digest.
     """
+    locations = in_km(locations)
     script, template = _asset("page.js"), _asset("page.html")
     style = _asset("page.css")
     environment = jinja2.Environment(
@@ -85,6 +87,7 @@ def write_html(
     html = environment.from_string(template).render(
         **(_event(locations) if len(locations.origins) == 1 else _catalogue(locations)),
         figure=_figure(locations),
+        advice=[printable(sentence) for sentence in locations.advice],
         relocation=_relocation(locations),
         run=_run_facts(locations, command, inputs),
         text_columns=_TEXT_COLUMNS,
@@ -193,7 +196,7 @@ def _event_columns(origins: pd.DataFrame, scale: Scale) -> Columns:
         ("Event", ""): text_cells(origins["event"]),
         ("Origin time", "UTC"): times.where(located, "-").tolist(),
         **scale.position_columns(origins),
-        ("Depth", length): scale.lengths(origins["depth_km"]),
+        **scale.levels(origins["depth_km"]),
         **({("Mag", ""): number_cells(sizes, 1)} if np.isfinite(sizes).any() else {}),
         ("rms", scale.time_unit.symbol): scale.times(origins["rms_s"], 2 if scale.finer else 3),
         ("Used", ""): number_cells(origins["n_used"], 0),
@@ -237,7 +240,9 @@ def _run_facts(
     facts += [("Input", _describe_file(os.fspath(name))) for name in inputs]
     settings = locations.settings
     options = (f"{field.name}={getattr(settings, field.name)!r}" for field in fields(settings))
-    facts.append(("Options", ", ".join(options)))
+    # In a frame they hold degrees that the user never gave; the Options above are as typed.
+    if locations.coordinates is None:
+        facts.append(("Options", ", ".join(options)))
     return [(label, printable(value)) for label, value in facts]
 
 

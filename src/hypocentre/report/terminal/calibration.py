@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted, printable
 from hypocentre.report.origins import Facts
 from hypocentre.report.scale import Scale
@@ -28,7 +29,7 @@ def print_calibration(console: Console, calibration: Calibration) -> None:
     if calibration.layers is not None:
         console.line()
         show(console, "Layers", HEADING)
-        show(console, _layers_table(calibration.layers, Scale.of(calibration.locations)))
+        show(console, _layers_table(calibration.layers, Scale.of(in_km(calibration.locations))))
     console.line()
     show(console, make_facts(_facts(calibration)))
 
@@ -38,7 +39,7 @@ def gain_sentence(calibration: Calibration) -> str:
     if calibration.withheld.empty:
         return "Too few events to withhold any, so the gain is not known."
     overall, *waves = calibration.gain.itertuples()
-    scale = Scale.of(calibration.locations)
+    scale = Scale.of(in_km(calibration.locations))
     by_wave = ", ".join(f"{row.wave} {_change(row, scale)}" for row in waves)
     events = counted(calibration.withheld["event"].nunique(), "withheld event")
     return (
@@ -59,7 +60,7 @@ def _facts(calibration: Calibration) -> Facts:
     )
     if len(calibration.left_alone):
         terms += f"; {len(calibration.left_alone):,} {_LEFT_ALONE} for want of picks"
-    radius = Scale.of(calibration.locations).length(calibration.cluster_km, 1)
+    radius = Scale.of(in_km(calibration.locations)).length(calibration.cluster_km, 1)
     facts = [
         ("Events", f"{located}, with {counted(int(origins['n_used'].sum()), 'pick')} used"),
         ("Spread", f"90% of the epicentres within {radius} of their centre"),
@@ -73,7 +74,7 @@ def _facts(calibration: Calibration) -> Facts:
 
 
 def _terms_table(calibration: Calibration) -> Table:
-    scale = Scale.of(calibration.locations)
+    scale = Scale.of(in_km(calibration.locations))
     unit = scale.time_unit.symbol
     table = make_table("Station", f"P term\n{unit}", "Picks", f"S term\n{unit}", "Picks")
     cells: dict[str, dict[str, tuple[str, str]]] = {}

@@ -17,7 +17,18 @@ from hypocentre.report.summary import Summary
 from hypocentre.report.terminal.console import FAINT, HEADING, WARNING, make_facts, show
 
 # The least widths. Later chunks are not known when the heading is printed.
-_WIDTHS = {"Latitude": 8, "Longitude": 9, "Depth": 5, "rms": 5, "Used": 4, "Major": 5, "Mag": 4}
+_WIDTHS = {
+    "Latitude": 8,
+    "Longitude": 9,
+    "Depth": 5,
+    "x": 7,
+    "y": 7,
+    "z": 6,
+    "rms": 5,
+    "Used": 4,
+    "Major": 5,
+    "Mag": 4,
+}
 # Left out in this order when long ids leave no room.
 _SPARE = ("Major", "Used", "Gap")
 _WIDEST_ID = 32
@@ -85,7 +96,7 @@ class CatalogueListing:
         return {
             ("Origin time", "UTC"): iso_times(origins["time"], fine=scale.finer > 0),
             **scale.position_columns(origins),
-            ("Depth", length): scale.lengths(origins["depth_km"], 1),
+            **scale.levels(origins["depth_km"], 1),
             ("Mag", ""): number_cells(magnitudes_of(origins), 1),
             ("rms", scale.time_unit.symbol): scale.times(origins["rms_s"]),
             ("Used", ""): number_cells(origins["n_used"], 0),

@@ -10,6 +10,7 @@ from rich.console import Console
 
 from hypocentre.errors import counted
 from hypocentre.report.picks import text_cells
+from hypocentre.report.scale import Scale
 from hypocentre.report.terminal.console import (
     BAD,
     FAINT,
@@ -32,6 +33,12 @@ def with_error(value: float, error: float, decimals: int, unit: str = "") -> str
     """'26.4 ± 2.8 km', or the value alone where it has no error."""
     spread = "" if math.isnan(error) else f" ± {format_number(error, decimals)}"
     return f"{format_number(value, decimals)}{spread} {unit}".rstrip()
+
+
+def length_with_error(length_km: float, error_km: float, scale: Scale) -> str:
+    """The same for a length, in a report's unit."""
+    symbol, factor = scale.length_unit
+    return with_error(length_km * factor, error_km * factor, scale.length_decimals(1), symbol)
 
 
 def print_heading(console: Console, method: str, outcome: pd.Series) -> bool:

@@ -8,7 +8,9 @@ from rich.console import Console
 from hypocentre.classical.depth.depths import Depths, side_by_side
 from hypocentre.errors import counted
 from hypocentre.report.picks import number_cells, picks_of, text_cells
+from hypocentre.report.scale import REGIONAL, Scale
 from hypocentre.report.terminal.classical import (
+    length_with_error,
     print_events,
     print_facts,
     print_heading,
@@ -17,28 +19,40 @@ from hypocentre.report.terminal.classical import (
     with_error,
 )
 from hypocentre.report.terminal.console import FAINT, HEADING, show
-from hypocentre.report.values import format_number, format_time
+from hypocentre.report.values import format_number
 
 Facts = list[tuple[str, str]]
 
 
 def print_depths(
-    console: Console, results: Sequence[Depths], sources: Facts, *, detail: bool
+    console: Console,
+    results: Sequence[Depths],
+    sources: Facts,
+    *,
+    detail: bool,
+    scale: Scale = REGIONAL,
 ) -> None:
     """Print the depths of one or more methods. `sources` names where the inputs came from."""
     depths = side_by_side(results)
 
     def print_one(row: int) -> None:
         event, method = divmod(row, len(results))
-        _print_method(console, results[method], event, sources)
+        _print_method(console, results[method], event, sources, scale)
         if len(results) > 1 and method == len(results) - 1:
             compared = depths.iloc[row - method : row + 1]
             console.print()
             show(console, f"Event {compared['event'].iloc[0]}: the methods side by side", HEADING)
-            print_rows(console, _depth_cells(compared) | {"Note": text_cells(compared["reason"])})
+            print_rows(
+                console, _depth_cells(compared, scale) | {"Note": text_cells(compared["reason"])}
+            )
 
     print_events(
-        console, depths, print_one, lambda: _depth_cells(depths), detail=detail, summary=sources
+        console,
+        depths,
+        print_one,
+        lambda: _depth_cells(depths, scale),
+        detail=detail,
+        summary=sources,
     )
 
 
@@ -56,73 +70,80 @@ def print_angles(console: Console, table: pd.DataFrame, gradient: float, layer_k
     show(console, f"* Beyond the limit of Pg, whose ray would dip below {layer_km:g} km.", FAINT)
 
 
-def _depth_cells(depths: pd.DataFrame) -> dict[str, list[str]]:
+def _depth_cells(depths: pd.DataFrame, scale: Scale) -> dict[str, list[str]]:
     return {
         "Method": text_cells(depths["method"]),
-        "Depth\nkm": number_cells(depths["depth_km"], 1),
-        "±\nkm": number_cells(depths["depth_error_km"], 1),
+        f"Depth\n{scale.length_unit.symbol}": scale.lengths(depths["depth_km"], 1),
+        f"±\n{scale.length_unit.symbol}": scale.lengths(depths["depth_error_km"], 1),
     }
 
 
-def _print_method(console: Console, result: Depths, row: int, sources: Facts) -> None:
+def _print_method(console: Console, result: Depths, row: int, sources: Facts, scale: Scale) -> None:
     depth, details = result.depths.iloc[row], result.details.iloc[row]
     title, describe = _METHODS[depth["method"]]
     if print_heading(console, title, depth):
-        facts = [("Depth", with_error(depth["depth_km"], depth["depth_error_km"], 1, "km"))]
-        facts += describe(details) + (sources if result.residuals is not None else [])
+        facts = [("Depth", length_with_error(depth["depth_km"], depth["depth_error_km"], scale))]
+        facts += describe(details, scale) + (sources if result.residuals is not None else [])
         print_facts(console, facts, depth["reason"])
     if result.residuals is not None:
         picks = picks_of(result.residuals, depth["event"])
         picks = picks.sort_values(["status", "distance_km"], ascending=[False, True])
         cells = {
             "Phase": text_cells(picks["phase"]),
-            "Distance\nkm": number_cells(picks["distance_km"], 1),
-            "Depth\nkm": number_cells(picks["depth_km"], 1),
-            "±\nkm": number_cells(picks["depth_error_km"], 1),
-            "Residual\ns": number_cells(picks["residual_s"], 2, signed=True),
+            f"Distance\n{scale.length_unit.symbol}": scale.lengths(picks["distance_km"], 1),
+            f"Depth\n{scale.length_unit.symbol}": scale.lengths(picks["depth_km"], 1),
+            f"±\n{scale.length_unit.symbol}": scale.lengths(picks["depth_error_km"], 1),
+            f"Residual\n{scale.time_unit.symbol}": scale.times(picks["residual_s"], 2, signed=True),
         }
         print_picks(console, picks, cells)
 
 
-def _caloi_facts(details: pd.Series) -> Facts:
+def _caloi_facts(details: pd.Series, scale: Scale) -> Facts:
     others = details["n_stations"] - 1
+    near, distant = (scale.length(details[f"{end}_km"], 1) for end in ("near", "far"))
+    step = "1 ms" if scale.finer else "0.1 s"
+    shift_km = details["sensitivity_km"] / (100 if scale.finer else 1)
     far = "one" if others == 1 else f"the mean of {others:,}"
     facts = [
         (
             "Stations",
-            f"nearest at {details['near_km']:.1f} km, {far} at {details['far_km']:.1f} km",
+            f"nearest at {near}, {far} at {distant}",
         ),
-        ("Delay", f"{details['delay_s']:.2f} s at Vp {details['vp_km_s']:g} km/s"),
-        ("Sensitivity", f"0.1 s moves the depth by {details['sensitivity_km']:.1f} km"),
-        _budget(details),
+        ("Delay", f"{scale.time(details['delay_s'])} at Vp {details['vp_km_s']:g} km/s"),
+        ("Sensitivity", f"{step} moves the depth by {scale.length(shift_km, 1)}"),
+        _budget(details, scale),
     ]
     if others > 1:
-        unbiased = f"{details['unbiased_depth_km']:.1f} km without the bias of a mean station"
+        unbiased = (
+            f"{scale.length(details['unbiased_depth_km'], 1)} without the bias of a mean station"
+        )
         facts.append(("Corrected", f"{unbiased}; the error allows for it"))
     return facts
 
 
-def _inglada_facts(details: pd.Series) -> Facts:
+def _inglada_facts(details: pd.Series, scale: Scale) -> Facts:
     basis = {
         "nothing": "solved for",
         "origin time": "given, and adjusted within its error",
         "epicentral time": "from the epicentral time",
     }[details["given"]]
     return [
-        ("Origin time", f"{format_time(details['time'])} ({basis})"),
+        ("Origin time", f"{scale.moment(details['time'])} ({basis})"),
         ("Fit", f"{counted(details['n_stations'], 'station')} at Vp {details['vp_km_s']:g} km/s"),
-        _budget(details),
+        _budget(details, scale),
     ]
 
 
-def _budget(details: pd.Series) -> tuple[str, str]:
-    times, distances = (f"{details[f'{part}_error_km']:.1f} km" for part in ("timing", "distance"))
+def _budget(details: pd.Series, scale: Scale) -> tuple[str, str]:
+    times, distances = (
+        f"{scale.length(details[f'{part}_error_km'], 1)}" for part in ("timing", "distance")
+    )
     speed_km = details["speed_error_km"]
-    speed = f", {speed_km:.1f} km from Vp" if speed_km else "; Vp taken as exact"
+    speed = f", {scale.length(speed_km, 1)} from Vp" if speed_km else "; Vp taken as exact"
     return "Errors", f"{times} from times, {distances} from distances{speed}"
 
 
-def _emergence_facts(details: pd.Series) -> Facts:
+def _emergence_facts(details: pd.Series, _: Scale) -> Facts:
     angle = with_error(details["angle_deg"], details["angle_error_deg"], 2, "degrees")
     facts = [
         ("True angle", f"{angle} from the horizontal"),

@@ -10,6 +10,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import printable
 from hypocentre.location.result import Locations
 from hypocentre.report.cautions import event_warnings
@@ -54,7 +55,7 @@ def print_locations(
     Chunks are printed as they arrive, once it is known that there are more than a few events.
     `given` is for `source_facts`.
     """
-    rest = iter(chunks)
+    rest = map(in_km, chunks)
     first: list[Locations] = []
     while not detail and (chunk := next(rest, None)) is not None:
         first.append(chunk)

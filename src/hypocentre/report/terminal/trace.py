@@ -15,7 +15,7 @@ from hypocentre.report.terminal.console import HEADING, make_table, show
 
 _EQUATION = (
     "τ + b ε + c μ + d ζ + l = v, minimising Σ w v². The unknowns correct the origin time (τ, {s}) "
-    "and move the focus north, east and down (ε, μ, ζ, {km}); l is calculated − observed."
+    "and move the focus {moves} and down (ε, μ, ζ, {km}); l is calculated − observed."
 )
 
 
@@ -41,11 +41,11 @@ def _print_iterations(console: Console, steps: pd.DataFrame, scale: Scale) -> No
     show(console, "Iterations", HEADING)
     length, time = scale.length_unit.symbol, scale.time_unit.symbol
     fine = 0 if scale.finer else 1
+    places = scale.position_columns(steps) | scale.levels(steps["depth_km"], 2 + fine)
     columns = {
         "No.\n": number_cells(steps["iteration"], 0),
         "Origin time\nUTC": [scale.moment(each, date=False) for each in steps["time"]],
-        **{"\n".join(key): cells for key, cells in scale.position_columns(steps).items()},
-        f"Depth\n{length}": scale.lengths(steps["depth_km"], 2 + fine),
+        **{"\n".join(key): cells for key, cells in places.items()},
         f"rms\n{time}": scale.times(steps["rms_s"], 3 + fine),
         f"Step\n{length}": scale.lengths(steps["step_km"], 3),
         "Damping\n": [f"{damping:.1g}" for damping in steps["damping"]],
@@ -57,10 +57,12 @@ def _print_conditions(console: Console, equations: pd.DataFrame, scale: Scale) -
     console.print()
     show(console, "Equations of condition", HEADING)
     length, time = scale.length_unit, scale.time_unit
-    show(console, _EQUATION.format(s=time.symbol, km=length.symbol))
+    north, east = ("y", "x") if scale.coordinates else ("north", "east")
+    moves = "along y, along x" if scale.coordinates else "north, east"
+    show(console, _EQUATION.format(s=time.symbol, km=length.symbol, moves=moves))
     per, factor = f"{time.symbol}/{length.symbol}", time.factor / length.factor
     decimals = 4 - round(math.log10(factor))
-    ways = {"b (north)": "north", "c (east)": "east", "d (down)": "down"}
+    ways = {f"b ({north})": "north", f"c ({east})": "east", "d (down)": "down"}
     columns = {
         "Station\n": text_cells(equations["station"]),
         "Phase\n": text_cells(equations["phase"]),

@@ -158,7 +158,9 @@ def axes_at(grid: Grid, x: float, y: float, sensor_km: float, down_km: Floats) -
         Axis(np.sort(knots), ends.clip(-REACH_KM, REACH_KM), 1.0, np.full(len(knots) - 1, math.inf))
         for knots, ends in zip(knots_km, bounds_km(grid, plane), strict=True)
     ]
-    ends_km = grid.depth_km[[0, -1]].clip(_HIGHEST_KM, _DEEPEST_KM) - sensor_km
+    # A mine's grid may have its heights from far below the sea.
+    highest_km = min(_HIGHEST_KM, sensor_km - 3)
+    ends_km = grid.depth_km[[0, -1]].clip(highest_km, _DEEPEST_KM) - sensor_km
     return [*axes, Axis(grid.depth_km - sensor_km, ends_km, _DOWN, down_km)]
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.errors import InputError, counted, warn
-from hypocentre.frames import Frame, frame_of
+from hypocentre.frames import NOWHERE, Frame, frame_of
 from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.model_tables import grid_axes
 from hypocentre.tables import DEFAULT_VP_VS, refuse, source_of
@@ -86,7 +86,9 @@ def _cells(axis: Floats, at: Floats) -> tuple[NDArray[np.intp], NDArray[np.float
     return cell, (position - cell).astype(np.float32)
 
 
-def grid_of(table: pd.DataFrame, frame: str | None, vp_vs: float | None) -> tuple[Grid, str]:
+def grid_of(
+    table: pd.DataFrame, frame: str | Frame | None, vp_vs: float | None
+) -> tuple[Grid, str]:
     """The grid of a checked table of nodes, and the words for where its Vs came from."""
     names = grid_axes(table)
     assert names is not None
@@ -123,7 +125,16 @@ def grid_of(table: pd.DataFrame, frame: str | None, vp_vs: float | None) -> tupl
     return grid, ratio if (missing & ~holes).any() else "its own Vs"
 
 
-def _frame(table: pd.DataFrame, is_plane: bool, text: str | None) -> Frame | None:
+def _frame(table: pd.DataFrame, is_plane: bool, text: str | Frame | None) -> Frame | None:
+    """A `Frame` is the stations', and serves a model in x and y that has none of its own."""
+    if isinstance(text, Frame):
+        if not is_plane or "frame" in table.attrs:
+            return _frame(table, is_plane, None)
+        if text.on_earth:
+            return text
+        text = NOWHERE
+    if text == NOWHERE and is_plane:
+        return Frame.nowhere(table["x_km"], table["y_km"])
     if text == "degrees":
         return None
     if not is_plane:

@@ -144,6 +144,8 @@ def described(volume: Volume, vs_words: str) -> str:
     """How a grid was understood."""
     grid = volume.grid
     frame = f"x and y placed by {grid.frame.text}" if grid.frame else "in degrees"
+    if grid.frame and not grid.frame.on_earth:
+        frame = "in the stations' x and y"
     parts = [
         "{} × {} × {} nodes, trilinear, {}".format(*grid.speeds_km_s.shape[1:], frame),
         f"depths {grid.depth_km[0]:g} to {grid.depth_km[-1]:g} km",

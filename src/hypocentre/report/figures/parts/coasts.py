@@ -33,6 +33,9 @@ def add_coasts(axes: Axes, projection: Projection, unit_km: float = 1.0) -> None
     corners = np.abs([axes.get_xlim(), axes.get_ylim()]).max(axis=1)
     reach_deg = float(np.hypot(*corners)) * unit_km / KM_PER_DEG
     width_km = float(np.ptp(axes.get_xlim())) * unit_km
+    # A frame's own map is a plan, with no Earth under it.
+    if projection.coordinates:
+        return
     rings = _rings(width_km, projection.latitude, projection.longitude, reach_deg)
     scale = [KM_PER_DEG / unit_km] * 2 + [1]
     _draw(axes, (part * scale for ring in rings for part in _projected(ring, projection)))

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from hypocentre.geodesy import displaced
 from hypocentre.report.figures.labels import Labels
+from hypocentre.report.figures.maps import Projection
 from hypocentre.report.figures.style import GREY, PALE
 from hypocentre.traveltime.layered.profiles import strata_of
 from hypocentre.traveltime.model import DEEPEST_KM, Model, travel_times
@@ -15,15 +15,13 @@ _MOST_LABELS = 12
 _POINTS = 200
 
 
-def draw_model(
-    axes: Axes, model: Model, latitude: float, longitude: float, datum_km: float
-) -> None:
+def draw_model(axes: Axes, model: Model, projection: Projection, datum_km: float) -> None:
     """Fill the axes, whose limits are set. A hung model's top is `datum_km` above sea level."""
     east_km, depth_km = (np.linspace(*ends, _POINTS) for ends in (axes.get_xlim(), axes.get_ylim()))
     datum_km *= model.packed.hung
     if model.volume is not None:
         grid = model.volume.grid
-        x, y = grid.from_geographic(*displaced(latitude, longitude, east_km, 0.0))
+        x, y = grid.from_geographic(*projection.eastward(east_km))
         speeds = grid.sampled(grid.speeds_km_s[0], x, y, depth_km).astype(float)
         speeds[grid.beside_km(x, y) > 0] = np.nan
         speeds[:, (depth_km < grid.depth_km[0]) | (depth_km > grid.depth_km[-1])] = np.nan
