@@ -36,6 +36,7 @@ def test_heights_take_their_unit_and_sign(text, options, expected):
         ("x_m,y_m\nA,1,2", {"coordinate_unit": "km"}, "do not agree"),
         ("x_m,y_m\nA,1,2", {"crs": "EPSG:4326"}, "not a map projection"),
         ("x_m,y_m\nA,1,2\nB,,3", {}, "x_m is missing"),
+        ("x_m,y_m,z\nA,1,2,4000\nB,2,3,", {"z_direction": "up"}, "z_m is missing"),
         ("x_m,y_m,crs\nA,1,2,EPSG:32632\nB,1,2,EPSG:32633", {}, "differ in crs"),
     ],
 )

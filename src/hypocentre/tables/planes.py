@@ -58,7 +58,9 @@ def check_plane(stations: pd.DataFrame) -> None:
         return
     for name, (column, per_km) in _heights(stations, unit).items():
         most = -HIGHEST_KM * per_km
-        check_number(stations, column, -most, most, f"within {-HIGHEST_KM:g} km of 0")
+        # The level 0 may be far from a mine, and so is no stand-in for a missing z.
+        required = name == "z" and bool(stations[column].notna().any())
+        check_number(stations, column, -most, most, f"within {-HIGHEST_KM:g} km of 0", required)
         values_m = (stations.pop(column) * (1000 / per_km)).round(9)
         if name == "elevation":
             stations["elevation_m"] = values_m
