@@ -17,12 +17,13 @@ from trials import LAYERS
 
 import hypocentre as hc
 from hypocentre.geodesy import displaced, distance_azimuth, unit_vector
-from hypocentre.location.batch import make_batch, solve_batch
+from hypocentre.location.batch import make_batch
 from hypocentre.location.locate import make_job
 from hypocentre.location.origins import origins_table
 from hypocentre.location.passes import solve_fully
 from hypocentre.location.settings import Settings
 from hypocentre.location.solver.records import Place
+from hypocentre.location.solving import solve_batch
 from hypocentre.tables import as_picks
 
 FAMILIES = ("flat", "tilted", "linear", "borehole", "ring", "one-sided")

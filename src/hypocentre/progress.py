@@ -19,7 +19,8 @@ _SHOWN: list["Progress"] = []
 @contextmanager
 def progress(description: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
     """A bar, if standard error is a terminal. Yields a function that advances it."""
-    if not shows_progress():
+    # While a bar shows, rich stands in for standard error, and may deny being a terminal.
+    if not _SHOWN and not shows_progress():
         yield lambda _: None
         return
     with _LOCK:

@@ -62,12 +62,12 @@ def test_noise_free_teleseisms_come_back_exactly():
     assert misses(hc.locate(picks, stations).origins, truth)["focus_km"].max() < 0.01
 
 
-def test_default_errors_stop_growing_with_distance_where_the_model_is_true():
+def test_default_errors_serve_as_well_as_stated_ones_where_the_model_is_exact():
     stations = network(count=30, radius_km=80)
     spread = {"depth_range_km": (2, 30), "picks_range": (20, 40), "outside_fraction": 0.25}
     picks, truth = hc.simulate(stations, "ak135", n_events=400, **spread)
     told, untold = (
-        misses(hc.locate(each, stations).origins, truth)["epicentre_km"].mean()
+        misses(hc.locate(each, stations, model_error_pct=0).origins, truth)["epicentre_km"].mean()
         for each in (picks, picks.drop(columns="uncertainty_s"))
     )
     assert untold < 1.1 * told

@@ -9,13 +9,14 @@ import pandas as pd
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows
-from hypocentre.location.batch import Integers, Job, make_batch, sensor_heights_m, solve_batch
+from hypocentre.location.batch import Integers, Job, make_batch, sensor_heights_m
 from hypocentre.location.chunks import in_order
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
     Fit,
     Origin,
 )
+from hypocentre.location.solving import solve_batch
 from hypocentre.phases import LG, NAMES, arriving_wave
 from hypocentre.selection import Mask
 from hypocentre.traveltime.model import Model
@@ -33,6 +34,7 @@ class Located:
 
     `timed` marks the picks that have a residual, outliers included; the others are zero in
     `residual_s`, `trust` (the locator's weight, 0 to 1) and `slopes` (by east, north, time, depth).
+    `sigma_s` is the error of the pick alone, since that of the model is what is to be learnt.
     """
 
     fits: Rows[Fit]
@@ -106,7 +108,7 @@ class Events:
             depth_km=origins["focus"]["depth_km"][self.event],
             timed=timed,
             residual_s=np.where(timed, fits["residual_s"], 0.0),
-            sigma_s=np.where(timed, fits["sigma_s"], 1.0),
+            sigma_s=np.where(timed, fits["pick_sigma_s"], 1.0),
             trust=np.where(timed, fits["weight"], 0.0),
             slopes=np.where(timed, slopes, 0.0).T,
             n_unknowns=int(origins["unknowns"][origins["status"] == records.LOCATED].sum()),

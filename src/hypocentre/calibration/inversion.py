@@ -23,7 +23,7 @@ _ROUNDS, _STEPS, _HALVINGS = 3, 12, 3
 _LONGEST_STEP = 0.1  # in ln v
 _SMALL_STEP = 0.1  # in standard errors
 # Degrees of freedom of the Student distributions of residuals and of terms.
-_FREEDOM = 5.0
+_FREEDOM = 3.0
 _MAD_TO_SIGMA = 1.4826
 # A term so many times the expected size is a clock's error, and stays out of the mean.
 _GROSS = 5.0

@@ -39,7 +39,7 @@ def inner(function: Callable[..., Any], inline: bool) -> Any:
 
 def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
     """A kernel for Python, kept in our cache."""
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(pipeline_class=_EntryCompiler, **_OPTIONS)(function)
     dispatcher._cache = _Cache(name)
     return dispatcher  # type: ignore[no-any-return]
 
@@ -66,29 +66,65 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.bin"
 
 
-class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """An inner kernel, left as LLVM text until its entry is optimised as a whole.
-
-    Numba would optimise each function and generate its machine code together with all that it
-    calls, so the innermost loops would be compiled ten times over: half of the first run's wait.
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Numba would optimise each function and generate its machine code together with all that it
+    calls, so the innermost loops would be compiled ten times over. Here each is done once.
     """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Part(_Library):
+    """An inner kernel, left as LLVM text until its entry is put together."""
 
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
-    def _optimize_final_module(self) -> None:
-        """Left to the entry."""
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
 
+class _Whole(_Library):
+    """An entry with all that it calls."""
+
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        needed = list(dict.fromkeys(self._linking_libraries))
+        names = []
+        for library in needed:
+            if isinstance(library, _Part):
+                needed += [e for e in dict.fromkeys(library._linking_libraries) if e not in needed]
+                module = library._final_module
+                names += [each.name for each in module.functions if not each.is_declaration]
+                self._final_module.link_in(module, preserve=True)
+        # What is inlined everywhere may then be dropped.
+        for function in self._final_module.functions:
+            if function.name in names and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"
+        self._linking_libraries = [each for each in needed if not isinstance(each, _Part)]
+        super().finalize()
+
+
 class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
+    library: type[_Library] = _Part
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.state.library = _Part(self.state.targetctx.codegen(), "part")
+        self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
 
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in _IDLE_PASSES]
         pipeline.finalize()
+        # Without the timers and events, which spell out every record's type for each pass.
+        pipeline._runPass = lambda _, step, state: step.run_pass(state)
         return [pipeline]
+
+
+class _EntryCompiler(_PartCompiler):
+    library = _Whole
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library.enable_object_caching()

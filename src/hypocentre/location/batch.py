@@ -1,4 +1,4 @@
-"""From checked tables to the flat arrays of whole events, and through the solver."""
+"""From checked tables to the flat arrays of whole events."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -13,17 +13,10 @@ from hypocentre.location.settings import Settings
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
     Direction,
-    Fit,
     Options,
-    Origin,
     Pick,
-    Place,
-    Reading,
     Site,
-    Trace,
 )
-from hypocentre.location.solver.solve import solve_events
-from hypocentre.location.solver.state import Workspace
 from hypocentre.location.terms import VaryingTerms, pick_terms_s
 from hypocentre.matching import match_stations
 from hypocentre.phases import LG, NAMES, UNKNOWN, arriving_wave, is_amplitude, phase_code
@@ -34,7 +27,6 @@ from hypocentre.traveltime.model import Model
 
 Integers = NDArray[np.int64]
 
-NOWHERE = np.full((), np.nan, Place.dtype)
 _ARRIVES_AS_S = np.array([arriving_wave(name) == "S" for name in NAMES], np.int64)
 
 
@@ -77,20 +69,6 @@ class Batch:
     phases: Integers
     term_s: Floats
     exclusions: list[Exclusion]
-
-
-@dataclass(frozen=True)
-class Solved:
-    """The solver's arrays for a batch; `readings` are as its last event left them."""
-
-    origins: Rows[Origin]
-    fits: Rows[Fit]
-    states: Rows[Workspace]
-    traces: Rows[Trace]
-    readings: Rows[Reading]
-    directions: Rows[Direction]
-    # Of the events whose outliers make a second earthquake; NaN elsewhere.
-    seconds: Rows[Place]
 
 
 def make_batch(table: pd.DataFrame, job: Job) -> Batch:
@@ -154,43 +132,6 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
     )
     arrays = (picks, directions, _sites(job.stations), served.packed, station_rows, phases, term_s)
     return Batch(table, events, order, offsets, reference_us, *arrays, exclusions)
-
-
-def solve_batch(
-    batch: Batch, job: Job, only: int | None = None, starts: Rows[Place] | None = None
-) -> Solved:
-    """Run the solver on every event, or on one; it releases the interpreter's lock.
-
-    `starts` has for each of those events a focus to descend from, or NaN to search.
-    """
-    offsets = batch.offsets if only is None else batch.offsets[only : only + 2]
-    rows, count = slice(offsets[0], offsets[-1]), len(offsets) - 1
-    picks, directions = batch.picks[rows], batch.directions[rows].copy()
-    solved = Solved(
-        origins=Origin.zeros(count),
-        fits=Fit.zeros(len(picks)),
-        states=Workspace.zeros(1),
-        traces=Trace.zeros(count * job.settings.trace),
-        readings=Reading.zeros(np.diff(offsets).max(initial=0) * (3 if len(directions) else 1)),
-        directions=directions,
-        seconds=Place.zeros(count),
-    )
-    solved.seconds[:] = NOWHERE
-    solve_events(
-        batch.packed,
-        job.options,
-        offsets - offsets[0],
-        picks,
-        directions,
-        batch.sites,
-        Place.zeros(0) if starts is None else starts,
-        solved.readings,
-        solved.states,
-        solved.origins,
-        solved.fits,
-        solved.traces,
-    )
-    return solved
 
 
 def _has_directions(table: pd.DataFrame) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from hypocentre.errors import counted
 from hypocentre.geodesy import Floats, latitude_longitude
 from hypocentre.jit import Rows
-from hypocentre.location.batch import NOWHERE, Batch, Integers, Job, Solved
+from hypocentre.location.batch import Batch, Integers, Job
 from hypocentre.location.flags import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
@@ -19,6 +19,7 @@ from hypocentre.location.solver.records import (
     TIME,
     Origin,
 )
+from hypocentre.location.solving import NOWHERE, Solved
 from hypocentre.tables import utc_times
 
 COVARIANCES = {

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hypocentre.geodesy import latitude_longitude
-from hypocentre.location.batch import NOWHERE, Batch, Integers, Job, Solved, solve_batch
+from hypocentre.location.batch import Batch, Integers, Job
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import Place
+from hypocentre.location.solving import NOWHERE, Solved, solve_batch
 from hypocentre.phases import NAMES
 
 # Outliers may be a second earthquake if they are so many, and such a part of the picks: two more

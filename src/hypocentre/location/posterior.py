@@ -16,7 +16,7 @@ import pandas as pd
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows, entry
-from hypocentre.location.batch import Batch, Job, Solved, solve_batch
+from hypocentre.location.batch import Batch, Job
 from hypocentre.location.origins import COVARIANCES, focus_columns
 from hypocentre.location.result import Locations
 from hypocentre.location.solver import records
@@ -25,6 +25,7 @@ from hypocentre.location.solver.geometry import focus_in, moved, store
 from hypocentre.location.solver.noise.shared import misfit_at
 from hypocentre.location.solver.records import DEPTH, EAST, NORTH, TIME, Origin, Place, Reading
 from hypocentre.location.solver.state import Workspace
+from hypocentre.location.solving import Solved, solve_batch
 from hypocentre.traveltime.arrival import Packed
 
 _CHAINS = 100

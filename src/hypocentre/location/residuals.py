@@ -9,9 +9,10 @@ import pandas as pd
 from hypocentre.errors import counted, listed, warn
 from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.location.advice.patterns import Patterns
-from hypocentre.location.batch import Batch, Integers, Job, Solved, column_or, sensor_heights_m
+from hypocentre.location.batch import Batch, Integers, Job, column_or, sensor_heights_m
 from hypocentre.location.origins import labelled
 from hypocentre.location.solver import records
+from hypocentre.location.solving import Solved
 from hypocentre.phases import CODES, NAMES, OCEAN_KM
 from hypocentre.selection import OUTSIDE_DISTANCES
 from hypocentre.tables import line_of, source_of

@@ -13,6 +13,7 @@ from hypocentre.cache import cached
 from hypocentre.errors import InputError, warn
 from hypocentre.geodesy import Floats, unit_vector
 from hypocentre.jit import Rows
+from hypocentre.location.solver.appraisal.conclusion import DEFAULT_DEPTH_KM
 from hypocentre.location.solver.noise.sizes import DEFAULT_MODEL_ERROR
 from hypocentre.location.solver.records import (
     DEPTH_FIXED,
@@ -20,7 +21,6 @@ from hypocentre.location.solver.records import (
     EPICENTRE_FIXED,
     Options,
 )
-from hypocentre.location.solver.solve import DEFAULT_DEPTH_KM
 from hypocentre.magnitude.scale import MagnitudeScale
 from hypocentre.selection import Selection
 from hypocentre.tables.planes import HIGHEST_KM

@@ -11,7 +11,7 @@ _WAVES = 96
 _WAVELENGTHS_KM = (20.0, 200.0)
 _LOCAL_SIZE_KM = 50.0
 # For each percent of error: the rms of the structure and of the mean speeds, and of a P site delay.
-_STRUCTURE, _MEAN_SPEED, _SITE_S = 0.014, 0.007, 0.025
+_STRUCTURE, _MEAN_SPEED, _SITE_S = 0.01, 0.007, 0.025
 _WAVE_CORRELATION, _VP_VS = 0.7, 1.73
 # The deep mantle is so well known that no ray gathers more error than in a minute of crust.
 _LONGEST_S = 60.0

@@ -7,9 +7,10 @@ import numpy as np
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows
-from hypocentre.location.batch import Batch, Job, Solved
+from hypocentre.location.batch import Batch, Job
 from hypocentre.location.solver.pattern_sums import N_BANDS, Band, Sums
 from hypocentre.location.solver.patterns import Latest, Scratch, sum_patterns
+from hypocentre.location.solving import Solved
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM
 
 _STATION = np.dtype([("waves", Sums.dtype, 2), ("bands", Band.dtype, N_BANDS)])

@@ -42,6 +42,8 @@ def advice(patterns: Patterns, job: Job) -> tuple[str, ...]:
     steady = {(delay.station, delay.wave) for delay in delays}
     erratic = [each for each in outlying_waves(codes, sums) if each not in steady]
     aside = {delay.station for delay in delays if delay.set_aside}
+    # A clock cannot be wrong for S alone, where P is sound.
+    aside &= {delay.station for delay in delays if delay.wave == "P"} | {s for s, _ in erratic}
     kept = [delay for delay in delays if delay.station not in aside]
     local = sums["n_local"].sum() >= _LOCAL_PART * sums["n_picks"].sum()
     # A global model without a table is a built-in one, which was fitted to no region.

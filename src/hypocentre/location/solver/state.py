@@ -46,6 +46,7 @@ class Problem(Record):
     size_km: float  # its aperture, or the distance that S−P implies
     scale: float  # of default times and lengths: 1, or less for a small network
     level_km: float  # the mean depth of its sensors
+    linear: int  # they lie near a line
 
 
 class Level(Record):

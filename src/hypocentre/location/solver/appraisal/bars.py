@@ -1,19 +1,16 @@
-"""Error bars: the parts of the picks and of the model, then the covariance and depth interval.
+"""Error bars: the parts of the picks and of the model, and the covariance.
 
 The weights follow the residuals, which may show less model error than expected. Most of a model's
 error moves the focus without showing, so the bars take that part back up to its stated size.
-
-Where the misfit is a parabola in depth the bars are the linear ones. Elsewhere the profile is read
-as a probability density in depth: the interval spans its most probable part, and the covariance is
-its second moment about the solution. The two agree on a parabola.
 """
 
 import math
 
+from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows, inlined, kernel
-from hypocentre.location.solver.appraisal.profile import NEGLIGIBLE
 from hypocentre.location.solver.geometry import focus_in
 from hypocentre.location.solver.noise.review import plausible_km, solve_all
+from hypocentre.location.solver.noise.shared import form_normal_equations, weigh
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
@@ -25,16 +22,14 @@ from hypocentre.location.solver.records import (
     Origin,
     Reading,
 )
-from hypocentre.location.solver.state import SLICES, Descent, Noise, Problem, Profile
+from hypocentre.location.solver.state import Descent, Noise, Problem, Profile
 
 # Jordan and Sverdrup's (1981) belief in stated errors, and that in defaults where nothing is spare.
 _PLAIN_BELIEF, _LEAST_BELIEF = 8.0, 2.0
-# However many the readings, the shape of the model's errors is a guess, and so is their effect.
-_MOST_MODEL_FREEDOM = 10.0
+# From one region to the next, the size of the model's errors varies by about a quarter.
+_MODEL_FREEDOM = 8.0
 # Structure that all rays cross alike reaches about as far as the lithosphere is thick.
 _SOURCE_SIDE_KM = 150.0
-# Another place is judged by the two-dimensional limit, about this many times the one-dimensional.
-RIVAL_FACTOR = 1.7
 
 
 @kernel
@@ -77,40 +72,31 @@ def linear_errors(
     profile.range_km = plausible_km(readings, problem, focus)
     solve_all(readings, problem, noise, descent, focus, False)
 
-    # The solution's covariance is V N V, where N is the sum of a pick part and a model part.
     for_picks = noise.pick.wanted / noise.pick.value
     for_model = max(noise.model.wanted, 1.0) / noise.model.value if noise.n_terms else 1.0
-    picks, total, solved = origin.pick_covariance, profile.total, noise.solved
-    pick_zz = model_zz = model_across = 1e-300
-    for row in range(4):
-        for column in range(row + 1):
-            of_prior = of_picks = of_all = 0.0
-            for i in range(4):
-                of_prior += solved[row, i] * noise.ridges[i] * solved[i, column]
-                for j in range(4):
-                    both = solved[row, i] * solved[j, column]
-                    of_picks += both * profile.pick_normal[i, j]
-                    of_all += both * descent.normal[i, j]
-            of_model = (of_all - of_picks) * (noise.n_terms > 0)
-            own = of_prior + for_picks * of_picks
-            picks[row, column] = picks[column, row] = own
-            total[row, column] = total[column, row] = own + for_model * of_model
-            profile.unseen[row, column] = profile.unseen[column, row] = (for_model - 1) * of_model
-            if row == column == DEPTH:
-                pick_zz, model_zz = max(of_picks, 1e-300), max(of_model, 0.0)
-            model_across += for_model * of_model * (row == column and row <= NORTH)
+    picks, model, total = origin.pick_covariance, profile.unseen, profile.total
+    pick_zz = _split_covariance(noise, descent, profile, for_picks, picks, model)
+    if problem.calibrated > 0 and for_model > 1 and problem.free_epicentre:
+        # Terms mend the residuals, but leave the whole cluster where it was without them.
+        left_km2 = _variance_without_terms_km2(readings, problem, noise, descent, focus)
+        left = (left_km2 - _across(picks)) / (_across(model) + 1e-300)
+        for_model -= problem.calibrated * (for_model - min(max(left, 1.0), for_model))
+    model_zz = max(model[DEPTH, DEPTH], 0.0)
     profile.widening = (for_picks * pick_zz + for_model * model_zz) / (pick_zz + model_zz)
     origin.pick_depth_share = for_picks * pick_zz / (for_picks * pick_zz + for_model * model_zz)
+    for row in range(4):
+        for column in range(4):
+            total[row, column] = picks[row, column] + for_model * model[row, column]
+            model[row, column] *= for_model - 1
     share = 1 - origin.pick_depth_share
     if problem.free_epicentre:
-        share = min(max(model_across / (total[EAST, EAST] + total[NORTH, NORTH]), 0.0), 1.0)
+        share = min(max(1 - _across(picks) / _across(total), 0.0), 1.0)
     elif not problem.free_depth:
         share = 1 - picks[TIME, TIME] / total[TIME, TIME]
 
     # Satterthwaite's degrees of freedom, for a sum of two estimated variances.
     origin.pick_freedom = max(noise.pick.freedom, 1.0)
-    model_freedom = min(noise.model.freedom, _MOST_MODEL_FREEDOM)
-    origin.freedom = 1 / ((1 - share) ** 2 / origin.pick_freedom + share**2 / model_freedom)
+    origin.freedom = 1 / ((1 - share) ** 2 / origin.pick_freedom + share**2 / _MODEL_FREEDOM)
     origin.student = _student(options, origin.freedom)
     origin.pick_student = _student(options, origin.pick_freedom)
     origin.model_share, origin.pick_level = share, noise.pick.wanted
@@ -122,6 +108,49 @@ def linear_errors(
                 max(row, column) < DEPTH
             )
     origin.depth_min_km = origin.depth_max_km = focus.depth_km
+
+
+@inlined
+def _across(covariance: Floats) -> float:
+    return float(covariance[EAST, EAST] + covariance[NORTH, NORTH])
+
+
+@inlined
+def _split_covariance(
+    noise: Noise, descent: Descent, profile: Profile, for_picks: float, picks: Floats, model: Floats
+) -> float:
+    """The solution's covariance is V N V, where N has a pick part and a model part.
+
+    What the data leave to the prior counts with the picks. Returns their own variance of depth.
+    """
+    solved, of_picks = noise.solved, 0.0
+    for row in range(4):
+        for column in range(row + 1):
+            of_prior = of_picks = of_all = 0.0
+            for i in range(4):
+                of_prior += solved[row, i] * noise.ridges[i] * solved[i, column]
+                for j in range(4):
+                    both = solved[row, i] * solved[j, column]
+                    of_picks += both * profile.pick_normal[i, j]
+                    of_all += both * descent.normal[i, j]
+            picks[row, column] = picks[column, row] = of_prior + for_picks * of_picks
+            model[row, column] = model[column, row] = (of_all - of_picks) * (noise.n_terms > 0)
+    return max(of_picks, 1e-300)
+
+
+@inlined
+def _variance_without_terms_km2(
+    readings: Rows[Reading], problem: Problem, noise: Noise, descent: Descent, focus: Focus
+) -> float:
+    """The epicentre's variance under the whole model error. The weights are then restored."""
+    variance_km2, in_force = 0.0, noise.model.value
+    for level in (max(noise.model.wanted, 1.0), in_force):
+        noise.model.value = level
+        weigh(readings, problem, noise)
+        form_normal_equations(readings, noise, descent)
+        solve_all(readings, problem, noise, descent, focus, False)
+        variance_km2 = variance_km2 or -_across(noise.solved)
+    return variance_km2
 
 
 @inlined
@@ -142,44 +171,6 @@ def _sum_over_picks(readings: Rows[Reading], noise: Noise, profile: Profile, foc
                     profile.pick_normal[row, column] += (
                         part * reading.net[row] * reading.net[column]
                     )
-
-
-@kernel
-def add_depth_errors(problem: Problem, profile: Profile, options: Options, origin: Origin) -> None:
-    """Set the depth interval, and add the part of the covariance that goes with depth."""
-    swept, total, depth_km = profile.at_best, profile.total, origin.focus.depth_km
-    per_km2 = 1 / total[DEPTH, DEPTH]
-    east, north = total[EAST, DEPTH] * per_km2, total[NORTH, DEPTH] * per_km2
-    later_s_km = total[TIME, DEPTH] * per_km2
-    variance_km2 = profile.widening / swept[DEPTH, DEPTH]
-    up_km = down_km = linear_km = origin.student * math.sqrt(variance_km2)
-    linear = profile.regular and profile.open[0] and profile.open[1]
-    if not linear:
-        # Student's t is taken as a wider Gaussian that has the same confidence limit.
-        tails = (origin.student / math.exp(options.student[0])) ** 2
-        count, mass = _slice(problem, profile, origin, tails * profile.widening)
-        up_km, down_km = _most_probable(profile, count, options.confidence * mass)
-        linear = max(abs(up_km - linear_km), abs(down_km - linear_km)) < 0.1 * linear_km
-        for index in range(0 if linear else count):
-            part = profile.slices[index]
-            # The profile follows the weights' slope with depth, and the bars their own.
-            offset = (
-                part.east_km + (east + swept[EAST, DEPTH]) * part.depth_km,
-                part.north_km + (north + swept[NORTH, DEPTH]) * part.depth_km,
-                part.time_s + (later_s_km + swept[TIME, DEPTH]) * part.depth_km,
-                part.depth_km,
-            )
-            add_outer(origin, offset, part.mass / (mass * tails))
-    if linear:
-        up_km = down_km = linear_km
-        add_outer(origin, (east, north, later_s_km, 1.0), variance_km2)
-    origin.depth_min_km = max(depth_km - up_km, problem.min_depth_km)
-    origin.depth_max_km = min(depth_km + down_km, problem.max_depth_km)
-    # A blast is at the surface itself, however little of the probability lies there.
-    if not profile.open[0] and profile.n_stops[0]:
-        rise = profile.stops[0, profile.n_stops[0] - 1].rise
-        if rise < RIVAL_FACTOR * profile.widening * origin.student**2:
-            origin.depth_min_km = problem.min_depth_km
 
 
 @kernel
@@ -208,81 +199,3 @@ def add_curvature(profile: Profile, origin: Origin) -> None:
     sag_km2 = variance_km2 * min(0.75 * variance_km2 / profile.mean_km**2, 1.0)
     origin.covariance[EAST, EAST] += sag_km2
     origin.covariance[NORTH, NORTH] += sag_km2
-
-
-@inlined
-def _slice(
-    problem: Problem, profile: Profile, origin: Origin, variance: float
-) -> tuple[int, float]:
-    """Cut the profile into thin slices; return how many, and their total probability.
-
-    The root of the rise is interpolated, which is exact for a parabola. Where the walk ended
-    short of a bound, it is carried on in the same way. The prior is flat out to the network's
-    range and then falls, or a few picks would put most of the probability in the deep mantle.
-    """
-    limit = profile.widening * origin.student**2
-    count, total = 0, 1e-300
-    for side in range(2):
-        stops, n_stops = profile.stops, profile.n_stops[side]
-        room_km = abs(
-            (problem.max_depth_km if side else problem.min_depth_km) - origin.focus.depth_km
-        )
-        for index in range(n_stops + profile.open[side]):
-            near, far = stops[side, max(index - 1, 0)], stops[side, min(index, n_stops - 1)]
-            near_factor, far_factor = 1.0 if index else 0.0, 1.0
-            if index == n_stops:
-                wanted = math.sqrt(NEGLIGIBLE * limit / max(far.rise, limit))
-                far_factor = max(min(wanted, room_km / abs(far.depth_km)), 1.0)
-            near_root = near_factor * math.sqrt(max(near.rise, 0.0))
-            far_root = far_factor * math.sqrt(max(far.rise, 0.0))
-            if not min(near_root, far_root) ** 2 < NEGLIGIBLE * limit:
-                continue
-            width_km = abs(far_factor * far.depth_km - near_factor * near.depth_km) / SLICES
-            for step in range(SLICES):
-                part, share = profile.slices[count], (step + 0.5) / SLICES
-                part.east_km = _between(near_factor * near.east_km, far_factor * far.east_km, share)
-                part.north_km = _between(
-                    near_factor * near.north_km, far_factor * far.north_km, share
-                )
-                part.time_s = _between(near_factor * near.time_s, far_factor * far.time_s, share)
-                part.depth_km = _between(
-                    near_factor * near.depth_km, far_factor * far.depth_km, share
-                )
-                root = near_root + share * (far_root - near_root)
-                away = (part.east_km**2 + part.north_km**2 + part.depth_km**2) / profile.range_km**2
-                part.density = math.exp(-0.5 * root * root / variance) / (1 + away**3)
-                part.width_km = width_km
-                part.mass = part.density * width_km
-                count, total = count + 1, total + part.mass
-    return count, total
-
-
-@inlined
-def _between(first: float, last: float, share: float) -> float:
-    return first + share * (last - first)
-
-
-@inlined
-def _most_probable(profile: Profile, count: int, wanted: float) -> tuple[float, float]:
-    """How far up and down the densest slices reach, whose mass adds up to `wanted`."""
-    low, high = 0.0, 1.0
-    for _ in range(12):
-        density, mass = (low + high) / 2, 0.0
-        for index in range(count):
-            mass += profile.slices[index].mass * (profile.slices[index].density >= density)
-        low, high = (density, high) if mass >= wanted else (low, density)
-    up_km = down_km = 0.0
-    for index in range(count):
-        part = profile.slices[index]
-        # A depth as likely as any other on a plateau must not be left out by chance.
-        if part.density >= min(low, 0.5):
-            up_km = max(up_km, (part.width_km / 2 - part.depth_km) * (1 + 1e-9))
-            down_km = max(down_km, (part.width_km / 2 + part.depth_km) * (1 + 1e-9))
-    return up_km, down_km
-
-
-@inlined
-def add_outer(origin: Origin, offset: tuple[float, float, float, float], weight: float) -> None:
-    for row in range(4):
-        for column in range(4):
-            origin.covariance[row, column] += weight * offset[row] * offset[column]

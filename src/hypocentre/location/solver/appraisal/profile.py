@@ -50,14 +50,17 @@ def profile_depth(
     copy_equations(descent.swept, profile.at_best, True)
     lowest = profile.at_best[RESIDUAL, RESIDUAL]
     # Picks better than their errors can tell apart minima that are closer together.
-    rise = min(1.44 * limit, 20 * max(lowest, 0.0) / noise.kept)
+    rise = min(1.44 * limit, 20 * profile.widening * max(lowest, 0.0) / noise.kept)
     first_km = math.sqrt(rise / profile.at_best[DEPTH, DEPTH])
-    first_km = max(min(first_km, 0.03 * problem.size_km, 20.0), _FINEST_STEP_KM * problem.scale)
+    first_km = max(min(first_km, 0.05 * problem.size_km, 20.0), _FINEST_STEP_KM * problem.scale)
 
     # A station overhead rules out distant depths. Without one, or with few picks, different
     # branches may fit as well.
     below_km = best.depth_km - problem.level_km
     range_km = 0.0 if profile.nearest_km < 1.5 * below_km else min(0.5 * profile.nearest_km, 40.0)
+    # So may stations that are all about as far.
+    if profile.mean_km < 1.5 * math.hypot(profile.nearest_km, below_km):
+        range_km = max(range_km, min(below_km, profile.nearest_km, 40.0))
     if noise.kept < 2 * problem.unknowns:
         range_km = min(max(profile.nearest_km, below_km), 40.0)
 

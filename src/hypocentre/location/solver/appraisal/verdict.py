@@ -6,7 +6,8 @@ import numpy as np
 
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver import records
-from hypocentre.location.solver.appraisal.bars import RIVAL_FACTOR, longest_km2
+from hypocentre.location.solver.appraisal.bars import longest_km2
+from hypocentre.location.solver.appraisal.interval import RIVAL_FACTOR
 from hypocentre.location.solver.equations import takes_part
 from hypocentre.location.solver.geometry import focus_in, offset_km, store, surface_km
 from hypocentre.location.solver.records import (
@@ -22,8 +23,8 @@ from hypocentre.location.solver.records import (
     Origin,
     Reading,
 )
+from hypocentre.location.solver.search.candidates import deficit
 from hypocentre.location.solver.search.identify import suggest_cause
-from hypocentre.location.solver.search.minima import deficit
 from hypocentre.location.solver.state import Noise, Problem, Profile, Search
 from hypocentre.phases import DEPTH_PHASES, NAMES
 from hypocentre.traveltime.arrival import (
@@ -45,7 +46,8 @@ _POOR_FIT_RATIO, _POOR_FIT_S = 3.0, 0.5
 # A solution is fragile if a blunder has this chance of having put it three error bars off.
 _FRAGILE = 0.01
 # An ellipse longer than this part of the distance to the stations is no longer an ellipse.
-_LINEAR_UP_TO = 0.3
+# About a line of them it bends sooner.
+_LONGEST, _LONGEST_ABOUT_A_LINE = 0.3, 0.1
 
 
 @kernel
@@ -160,7 +162,8 @@ def flag_position(
     here = surface_km(focus_in(origin.focus))
     if outside_km(model, here[0], here[1], here[2], depth_km) > -margin_km:
         origin.flag_bits |= records.OUTSIDE_GRID
-    if origin.student * math.sqrt(longest_km2(origin)) > _LINEAR_UP_TO * profile.mean_km:
+    longest = _LONGEST_ABOUT_A_LINE if problem.linear else _LONGEST
+    if origin.student * math.sqrt(longest_km2(origin)) > longest * profile.mean_km:
         origin.flag_bits |= records.EPICENTRE_UNRESOLVED
     if origin.flag_bits & records.DEPTH_FIXED or origin.top_km == origin.bottom_km:
         return
@@ -181,13 +184,12 @@ def flag_position(
 def flag_ambiguity(problem: Problem, search: Search, origin: Origin) -> None:
     """Give the best other candidate that fits about as well but lies well outside the bars.
 
-    One that lies twice as far outside need only fit within twice the limit. The depth interval
-    is widened to hold it.
+    One that lies two or three times as far outside need only fit within so many times the limit.
+    The depth interval is widened to hold one within the limit itself.
     """
     focus, covariance = focus_in(origin.focus), origin.covariance
     ee, en, nn = covariance[EAST, EAST], covariance[EAST, NORTH], covariance[NORTH, NORTH]
     limit, least = RIVAL_FACTOR * origin.student**2, math.inf
-    worth = min(origin.pick_level, 1.0) if problem.plain else 1.0
     up_km, down_km = focus.depth_km - origin.depth_min_km, origin.depth_max_km - focus.depth_km
     margin_km = 0.25 * (up_km + down_km) + 0.01 * problem.scale
     for index in range(search.n_candidates):
@@ -198,13 +200,13 @@ def flag_ambiguity(problem: Problem, search: Search, origin: Origin) -> None:
         if problem.free_epicentre and e * e + n * n > 1e-4 * problem.scale**2:
             squared = (nn * e * e - 2 * en * e * n + ee * n * n) / (ee * nn - en * en)
             bars = max(bars, math.sqrt(squared / limit))
-        if bars > 1 and worse < min(least, worth * limit * min(bars, 2.0)):
+        if bars > 1 and worse < min(least, limit * min(bars, 3.0)):
             least = worse
             origin.flag_bits |= records.AMBIGUOUS
             store(other, origin.alternative)
             step = origin.to_alternative
             step[EAST], step[NORTH] = e, n
             step[TIME], step[DEPTH] = other.time_s - focus.time_s, deeper_km
-    if origin.flag_bits & records.AMBIGUOUS and least < worth * limit:
+    if origin.flag_bits & records.AMBIGUOUS and least < limit:
         origin.depth_min_km = min(origin.depth_min_km, origin.alternative.depth_km)
         origin.depth_max_km = max(origin.depth_max_km, origin.alternative.depth_km)

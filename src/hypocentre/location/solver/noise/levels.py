@@ -13,14 +13,15 @@ from hypocentre.location.solver.state import Level, Problem
 # Against a level below and above the expected. σ is known to 13% where it is stated, and to a
 # factor of 2 where it is not. A model's errors may well not show in the residuals at all.
 STATED_BELIEFS, DEFAULT_BELIEFS, MODEL_BELIEFS = (30.0, 30.0), (1.0, 1.0), (0.5, 2.0)
-# Station terms take up most of the model error that residuals can show.
-_CALIBRATED_LEVEL = 0.03
+# Of the model error that the bars allow for, residuals are expected to show about half, and hardly
+# any once station terms have taken it up.
+_SHOWN, _SHOWN_AFTER_TERMS = 0.5, 0.01
 LOWEST_PICK_LEVEL, LOWEST_MODEL_LEVEL = 1e-4, 1e-3
 
 
 @inlined
 def expected_model_level(problem: Problem) -> float:
-    return 1 - (1 - _CALIBRATED_LEVEL) * problem.calibrated
+    return _SHOWN - (_SHOWN - _SHOWN_AFTER_TERMS) * problem.calibrated
 
 
 @kernel

@@ -37,7 +37,7 @@ PATH_WIDTH = 0.5
 SITE_WIDTH = 0.1
 # Far from the focus that is more than the width of a basin, so a part of the variance is each
 # station's own. A trace of it keeps the algebra well conditioned.
-_UNSHARED, _UNSHARED_FROM_KM, _LEAST_UNSHARED = 0.25, 100.0, 0.01
+_UNSHARED, _UNSHARED_FROM_KM, _LEAST_UNSHARED = 0.3, 100.0, 0.01
 
 _EXACT_UP_TO, _READINGS_PER_TERM = 48, 8
 

@@ -21,21 +21,21 @@ from hypocentre.traveltime.arrival import Packed, is_flat
 # sizes below are for this figure: in the crust as parts of it, along a path and for all speeds at
 # a depth, and in the upper mantle, which is more uniform.
 DEFAULT_MODEL_ERROR = 0.02
-PATH_PART, SPEED_PART = 0.8, 0.8
-_MANTLE_PATH_PART, _MANTLE_SPEED_PART = 0.85, 0.3
+PATH_PART, SPEED_PART = 0.75, 0.9
+_MANTLE_PATH_PART, _MANTLE_SPEED_PART = 0.7, 0.25
 # The width of structure: of basins and plutons, and of tectonic provinces (500 km at 8 km/s).
 STRUCTURE_KM = 30.0
 _PROVINCE_S = 60.0
 SITE_DELAY_S = 0.05  # a hundred metres more or less of sediment or weathered rock
-_SITE_LEFT = 0.2  # of its variance, after station terms, whose own errors remain
+_SITE_LEFT = 0.5  # of its variance, after station terms, whose own errors remain
 _S_FACTOR = 1.75  # Vp/Vs: an S wave spends so much longer in the same rock
 # A global model's crust is an average, and so much worse than a network's own.
 _GLOBAL_CRUST = 2.0
 _RG_FACTOR = 5.0  # it runs in the top kilometre, whose speed varies most
 # Between these distances P comes to turn below the upper mantle, which it then crosses only twice.
-# Its error there, along the path and for the whole branch or a station's crust, is 0.9 s in all.
 _UPPER_MANTLE_KM, _LOWER_MANTLE_KM = 2000.0, 3200.0
-_DEEP_PATH_S, _CRUST_S = 0.7, 0.4
+# Its error there is 0.8 s in all: from the path, the whole branch, and the station's crust.
+_DEEP_PATH_S, _BRANCH_S, _CRUST_S = 0.5, 0.3, 0.6
 _CRUST_CROSSED_S = 10.0
 _CURVE_ERROR_S = 1.0
 
@@ -45,7 +45,7 @@ _GLOBAL_ERRORS_S = np.array([0.1, 0.1, 0.7, 1.2, 1.5, 0.8, 0.8, 1.2, 1.2])
 
 # The error of a P pick: a quarter period at 5 Hz. It grows as distance takes the high frequencies.
 PICK_ERROR_S = 0.05
-_LOWER_FREQUENCY_KM = 200.0
+_LOWER_FREQUENCY_KM = 300.0
 _DISTANT_PICK_ERROR_S = 0.4
 _PLAIN_ERROR_S = 0.1
 _ROUNDING_S2 = 1e-12 / 12  # times are kept to the microsecond
@@ -142,7 +142,7 @@ def _below_the_crust_s2(model: Packed, reading: Reading) -> tuple[float, float, 
     delay_s = DEFAULT_MODEL_ERROR * time_s
     path_s2 = (_MANTLE_PATH_PART * delay_s) ** 2 / (1 + time_s / _PROVINCE_S)
     path_s2 = (1 - deep) * path_s2 + deep * _DEEP_PATH_S**2
-    speed_s2 = (1 - deep) * (_MANTLE_SPEED_PART * delay_s) ** 2 + deep * _CRUST_S**2
+    speed_s2 = (1 - deep) * (_MANTLE_SPEED_PART * delay_s) ** 2 + deep * _BRANCH_S**2
     site_s2 = (_CRUST_S * min(time_s / _CRUST_CROSSED_S, 1.0)) ** 2
     return factor * path_s2, factor * speed_s2, factor * site_s2
 

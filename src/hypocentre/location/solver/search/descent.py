@@ -5,8 +5,9 @@ import math
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.geometry import offset_km
+from hypocentre.location.solver.noise.blunders import sort_out
 from hypocentre.location.solver.noise.levels import expected_model_level
-from hypocentre.location.solver.noise.review import plausible_km, review, sort_out
+from hypocentre.location.solver.noise.review import plausible_km, review
 from hypocentre.location.solver.noise.shared import set_variances, weigh
 from hypocentre.location.solver.noise.sizes import size_errors
 from hypocentre.location.solver.records import NOBODY, Focus, Reading
@@ -16,9 +17,10 @@ from hypocentre.location.solver.search.starts import median_residual_s
 from hypocentre.location.solver.state import Descent, Level, Noise, Problem
 from hypocentre.traveltime.arrival import Packed
 
-# How the Cauchy scale shrinks at each step: TIGHT trusts the expected errors, and LOOSE lets the
-# residuals set the scale.
-TIGHT, LOOSE = 0.6, 1.0
+# Manners of descent. TIGHT trusts the expected errors. LOOSE lets the residuals set the scale all
+# along, and MEASURED only once a tight descent has found the basin.
+TIGHT, MEASURED, LOOSE = range(3)
+_TIGHT_SHRINK = 0.6
 # Readings to leave out until the basin is found, if not one by its index.
 LATER_ONSETS = -2
 
@@ -36,14 +38,10 @@ def find_basin(
     noise: Noise,
     descent: Descent,
     start: Focus,
-    shrink: float,
+    manner: int,
     omit: int,
-    inflate: bool,
 ) -> Focus:
-    """Descend under Cauchy weights, and make a first choice of inliers and levels.
-
-    With `inflate`, the levels start from the residuals' spread if that is larger than expected.
-    """
+    """Descend under Cauchy weights, and make a first choice of inliers and levels."""
     descent.log.count, descent.cauchy = 0, 0.0
     noise.pick.value, noise.model.value = 1.0, expected_model_level(problem)
     restore_phases(model, readings, problem, start)
@@ -63,11 +61,12 @@ def find_basin(
     descent.cauchy = 1e3
     for _ in range(2):
         descent.cauchy = max(2 * weigh_cauchy(readings, descent.cauchy), NARROWEST_CAUCHY)
+    shrink = 1.0 if manner == LOOSE else _TIGHT_SHRINK
     focus = iterate(model, readings, problem, noise, descent, focus, shrink)
     size_errors(model, readings, problem, focus)
     set_variances(readings, problem, noise)
     level = 1.0
-    for _ in range(3 * inflate):
+    for _ in range(0 if manner == TIGHT else 3):
         spread = 1.5 * weigh_cauchy(readings, descent.cauchy)
         level, descent.cauchy = max(spread**2, 1.0), max(1.6 * spread, NARROWEST_CAUCHY)
     # Of a catalogue's excess scatter, most is the model's, unless that is said to be exact.
@@ -98,7 +97,7 @@ def settle(
         for reading in readings:
             reading.inlier |= not problem.robust
         weigh(readings, problem, noise)
-        focus = iterate(model, readings, problem, noise, descent, focus, TIGHT)
+        focus = iterate(model, readings, problem, noise, descent, focus, 1.0)
         review(readings, problem, noise, descent, focus)
         if round_ == _ROUNDS - 1:
             break
@@ -107,7 +106,11 @@ def settle(
         change, early = 0, round_ < _ROUNDS // 2
         if problem.robust:
             change = sort_out(readings, problem, noise, early)
-            if early and reidentify(model, readings, problem, focus):
+            if (
+                early
+                and (round_ == 0 or not change)
+                and reidentify(model, readings, problem, focus)
+            ):
                 change = max(change, 1)
         east_km, north_km = offset_km(weighed_at, focus)
         shift_km = math.sqrt(east_km**2 + north_km**2 + (focus.depth_km - weighed_at.depth_km) ** 2)

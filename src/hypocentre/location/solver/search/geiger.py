@@ -122,6 +122,10 @@ def iterate(
     weights stay as they are.
     """
     reach_km, damping, step_km = max(10 * problem.scale, 0.1 * problem.size_km), 0.0, 0.0
+    # The misfit has a kink at an interface. Once across one, the next step back stops just past it,
+    # where the slope tells if the kink is the minimum.
+    past_km = _PAST_INTERFACE_KM * problem.scale
+    kink_km = next_interface_km(model, focus.depth_km - 2 * past_km, focus.depth_km + 2 * past_km)
     descent.converged = False
     for iteration in range(61):
         settled, before = True, descent.cauchy
@@ -134,7 +138,7 @@ def iterate(
         if iteration == 60:
             break
         # A gain of 1 in the misfit is a move of one sigma.
-        enough = (1e-4 if problem.plain else 2e-3) * min(
+        enough = (1e-4 if problem.plain else 1e-2) * min(
             1.0, descent.misfit / len(readings)
         ) + 1e-10
         if before > 0:
@@ -143,6 +147,10 @@ def iterate(
         for _ in range(30):
             eliminate(problem, descent, damping)
             depth_km = next_depth_km(problem, descent, focus.depth_km, reach_km)
+            if (focus.depth_km - kink_km) * (depth_km - kink_km) < 0 and abs(
+                depth_km - kink_km
+            ) > past_km:
+                depth_km = kink_km + math.copysign(past_km, depth_km - kink_km)
             down_km = depth_km - focus.depth_km
             gain = descent.misfit - expected_misfit(descent, down_km)
             if not gain > enough:
@@ -152,19 +160,16 @@ def iterate(
             if step_km < _LONGEST_STEP_KM:
                 evaluate(model, readings, problem, trial)
                 achieved, moved_off = (descent.misfit - misfit_at(readings, noise)) / gain, True
-            interface_km = (
-                next_interface_km(model, focus.depth_km, depth_km) if achieved <= 0.25 else 0.0
-            )
-            short_km = abs(interface_km - focus.depth_km) + _PAST_INTERFACE_KM * problem.scale
+            crossed_km = next_interface_km(model, focus.depth_km, depth_km)
+            new_kink = crossed_km != kink_km and not math.isnan(crossed_km)
+            kink_km = crossed_km if new_kink else kink_km
             if achieved > 0.25:
                 reach_km, damping = max(reach_km, 2 * abs(down_km)), damping / 3
             elif step_km > 2 * abs(down_km):
                 damping = max(10 * damping, 1e-4)
-            elif achieved <= 0 and short_km < 0.9 * abs(down_km):
-                # The misfit has a kink there, and the slope beyond tells if it is the minimum.
-                reach_km = short_km
-            else:
-                reach_km = min(reach_km, max(abs(down_km), 1e-4 * problem.scale)) / 3
+            elif not new_kink:
+                shorter = min(max(0.7 / (2 - achieved), 0.1), 0.4)
+                reach_km = shorter * min(reach_km, max(abs(down_km), 1e-4 * problem.scale))
             if achieved > 0:
                 focus, improved = trial, True
                 break

@@ -6,7 +6,7 @@ import numpy as np
 
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.equations import evaluate
-from hypocentre.location.solver.noise.review import sound_odds, swapped_density
+from hypocentre.location.solver.noise.blunders import sound_odds, swapped_density
 from hypocentre.location.solver.predict import predict
 from hypocentre.location.solver.records import (
     CLOCK,

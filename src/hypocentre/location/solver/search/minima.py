@@ -2,14 +2,23 @@
 
 import math
 
-from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
-from hypocentre.location.solver.equations import evaluate, is_datum
-from hypocentre.location.solver.geometry import dot, focus_in, store
-from hypocentre.location.solver.noise.review import evidence
+from hypocentre.location.solver.equations import is_datum
+from hypocentre.location.solver.geometry import focus_in
 from hypocentre.location.solver.records import NOBODY, Focus, Reading
-from hypocentre.location.solver.search.descent import LATER_ONSETS, LOOSE, TIGHT, find_basin, settle
-from hypocentre.location.solver.search.geiger import copy_trace
+from hypocentre.location.solver.search.candidates import (
+    apart_km,
+    attempt,
+    best_focus,
+    is_raised,
+    resume,
+)
+from hypocentre.location.solver.search.descent import (
+    LATER_ONSETS,
+    LOOSE,
+    MEASURED,
+    TIGHT,
+)
 from hypocentre.location.solver.search.starts import (
     along_backazimuth,
     coarse_search,
@@ -19,8 +28,6 @@ from hypocentre.location.solver.search.starts import (
     off_the_line,
 )
 from hypocentre.location.solver.state import (
-    MOST_CANDIDATES,
-    Candidate,
     Descent,
     Noise,
     Problem,
@@ -28,7 +35,9 @@ from hypocentre.location.solver.state import (
 )
 from hypocentre.traveltime.arrival import Packed
 
-_NOTHING, _DEPTH, _EVERYTHING = range(3)
+# What a solution may leave in doubt.
+_DEPTH, _BLUNDERS, _EPICENTRE = 1, 2, 4
+_EVERYTHING = _DEPTH | _BLUNDERS | _EPICENTRE
 _FEW_PICKS = 16
 # A wrong basin can fit as well as this only if no station is as near as this, where later branches
 # come in.
@@ -37,188 +46,48 @@ _WELL_FITTED_S, _LOCAL_KM = 0.5, 100.0
 _DEPTH_FACTORS = (0.15, 0.5, 1.8, 4.5, 14.0, 30.0, 58.0)
 # Of the network's size, for starts along a back-azimuth.
 _RANGE_FACTORS = (0.5, 4.0, 30.0, 200.0)
-# Few sources lie above the ground that the stations around them suggest.
-_ABOVE_GROUND_ODDS = 0.1
 # Sensors whose extent along an axis is less than this part of their widest lie near a plane.
 _THIN = 0.3
 
 
 @kernel
-def attempt(
-    model: Packed,
-    readings: Rows[Reading],
-    problem: Problem,
-    noise: Noise,
-    descent: Descent,
-    search: Search,
-    start: Focus,
-    shrink: float,
-    omit: int,
-) -> None:
-    """Descend from a start and add the solution to the candidates, unless its basin is known."""
-    depth_km = min(max(start.depth_km, problem.min_depth_km), problem.max_depth_km)
-    start = Focus(start.x, start.y, start.z, depth_km, 0.0)
-    # Only many readings can show their own spread, whatever blunders are among them.
-    inflate = shrink == LOOSE or (search.n_candidates == 0 and problem.count >= _FEW_PICKS)
-    basin = find_basin(model, readings, problem, noise, descent, start, shrink, omit, inflate)
-    signature, search.current = int(math.log(noise.model.value) + 9.5), NOBODY
-    for reading in readings:
-        signature = (3 * signature + reading.inlier) % 1_000_000_007
-    for index in range(search.n_candidates):
-        known = search.candidates[index]
-        near = _apart_km(basin, focus_in(known.basin)) < 0.01 * problem.size_km
-        if near and signature == known.signature:
-            search.confirmations += index == search.best
-            return
-    focus = settle(model, readings, problem, noise, descent, basin)
-    row = _add(readings, problem, noise, descent, search, focus)
-    store(basin, row.basin)
-    row.signature = signature
-
-
-@kernel
-def _add(
-    readings: Rows[Reading],
-    problem: Problem,
-    noise: Noise,
-    descent: Descent,
-    search: Search,
-    focus: Focus,
-) -> Candidate:
-    index = min(search.n_candidates, MOST_CANDIDATES - 1)
-    index -= index == search.best and index < search.n_candidates
-    row = search.candidates[index]
-    store(focus, row)
-    row.pick_level, row.model_level, row.signature = noise.pick.value, noise.model.value, NOBODY
-    row.evidence = evidence(readings, problem, noise, descent)
-    if focus.depth_km < -problem.ground_km and not problem.plain:
-        row.evidence += math.log(_ABOVE_GROUND_ODDS)
-    if noise.kept < min(problem.unknowns, problem.count) or math.isnan(row.evidence):
-        row.evidence = -1e300
-    search.n_candidates, search.current = max(search.n_candidates, index + 1), index
-    same = _apart_km(focus, best_focus(search)) < 0.01 * problem.size_km
-    search.confirmations += same and index > 0
-    if index == 0 or deficit(search, index) < -1e-7:
-        search.confirmations *= same and index > 0
-        prefer_current(readings, problem, descent, search)
-    return row
-
-
-@kernel
-def prefer_current(
-    readings: Rows[Reading], problem: Problem, descent: Descent, search: Search
-) -> None:
-    """Make the latest candidate the best."""
-    search.best = search.current
-    for reading in readings:
-        reading.best_inlier, reading.best_phase = reading.inlier, reading.phase
-    if problem.tracing:
-        copy_trace(descent.log, search.best_log)
-
-
-@inlined
-def _is_raised(candidate: Candidate) -> bool:
-    return max(candidate.pick_level, candidate.model_level) > 2
-
-
-@inlined
-def best_focus(search: Search) -> Focus:
-    return focus_in(search.candidates[search.best])
-
-
-@inlined
-def deficit(search: Search, index: int) -> float:
-    """How much worse than the best a candidate is, in units of chi-squared."""
-    return 2 * (search.candidates[search.best].evidence - search.candidates[index].evidence)
-
-
-@kernel
-def _apart_km(one: Focus, other: Focus) -> float:
-    chord = (one.x - other.x, one.y - other.y, one.z - other.z)
-    return math.sqrt(MEAN_RADIUS_KM**2 * dot(chord, chord) + (one.depth_km - other.depth_km) ** 2)
-
-
-@kernel
-def settle_as_best(
-    model: Packed,
-    readings: Rows[Reading],
-    problem: Problem,
-    noise: Noise,
-    descent: Descent,
-    search: Search,
-    start: Focus,
-) -> Focus:
-    """Descend from a focus, beginning with the best candidate's inliers, phases and levels."""
-    best = search.candidates[search.best]
-    noise.pick.value, noise.model.value = best.pick_level, best.model_level
-    for reading in readings:
-        reading.inlier, reading.phase = reading.best_inlier, reading.best_phase
-    descent.log.count, search.current = 0, NOBODY
-    evaluate(model, readings, problem, start)
-    return settle(model, readings, problem, noise, descent, start)
-
-
-@kernel
-def resume(
-    model: Packed,
-    readings: Rows[Reading],
-    problem: Problem,
-    noise: Noise,
-    descent: Descent,
-    search: Search,
-    start: Focus,
-) -> None:
-    """Add the solution that is reached from a focus that fits about as well as the best."""
-    focus = settle_as_best(model, readings, problem, noise, descent, search, start)
-    _add(readings, problem, noise, descent, search, focus)
-
-
-@kernel
-def return_to_best(
-    model: Packed,
-    readings: Rows[Reading],
-    problem: Problem,
-    noise: Noise,
-    descent: Descent,
-    search: Search,
-) -> Focus:
-    """Leave the readings evaluated, weighted and reviewed at the best candidate."""
-    if search.current != search.best:
-        focus = settle_as_best(model, readings, problem, noise, descent, search, best_focus(search))
-        store(focus, search.candidates[search.best])
-        search.current = search.best
-    return best_focus(search)
-
-
-@kernel
 def _doubt(readings: Rows[Reading], problem: Problem, search: Search, typical_km: float) -> int:
-    """What the best solution leaves open: nothing, where so many readings fit so well around the
-    focus that no other basin could; the depth alone; or everything.
-    """
+    """What the best solution leaves open; 0 where it fits so well that no other basin could."""
     best, kept, outliers, nearest_km = search.candidates[search.best], 0, 0, math.inf
-    has_s = False
+    n_s, east, north = 0, 0.0, 0.0
     first_s, last_s, squares, total = math.inf, -math.inf, 0.0, 1e-300
     for reading in readings[: problem.n_onsets]:
         outliers += is_datum(reading) and not reading.best_inlier
         if reading.best_inlier:
             kept, nearest_km = kept + 1, min(nearest_km, reading.distance_km)
             first_s, last_s = min(first_s, reading.time_s), max(last_s, reading.time_s)
-            has_s |= reading.wave > 0
+            n_s, east, north = n_s + reading.wave, east + reading.east, north + reading.north
             squares += reading.residual_s**2 / reading.variance_s2
             total += 1 / reading.variance_s2
     spare, below_km = min(kept, problem.count) - problem.unknowns, best.depth_km - problem.level_km
-    # A level above the expected may hide blunders, unless another descent agrees.
-    raised = best.pick_level > 2 or best.model_level > 8 or spare < 4 + 2 * outliers
-    part = 0.05 if raised else 0.15
-    if (
-        spare < 4 + outliers
-        or (raised and problem.robust and not search.confirmations)
-        or not math.sqrt(squares / total) < min(part * (last_s - first_s), _WELL_FITTED_S)
-        or nearest_km > (min(problem.size_km, _LOCAL_KM) if has_s else typical_km)
+    raised, rms_s = is_raised(best), math.sqrt(squares / total)
+    if problem.plain and squares > 2 * kept:
+        return _EVERYTHING
+    # S−P at three stations leaves one epicentre, however poor the model. P alone has twins, but
+    # for a good fit with stations close by and all around.
+    fixed = n_s >= 3 and best.pick_level <= 2
+    well_s = min(
+        (0.05 if raised and not fixed else 0.15) * (last_s - first_s), _WELL_FITTED_S * (1 + fixed)
+    )
+    if not rms_s < well_s or (
+        not n_s and (best.pick_level > 2 or math.hypot(east, north) > 0.5 * kept)
     ):
         return _EVERYTHING
+    if nearest_km > (min(problem.size_km, _LOCAL_KM) if n_s else typical_km):
+        return _EVERYTHING
+    if spare < 4 + outliers:
+        return _DEPTH | _BLUNDERS if n_s >= 3 and spare >= 2 + outliers else _EVERYTHING
+    # A level above the expected may hide blunders, unless another descent agrees.
+    raised &= not (fixed and spare >= _FEW_PICKS)
+    if (raised or spare < 4 + 2 * outliers) and problem.robust and not search.confirmations:
+        return _EVERYTHING
     far = nearest_km > 3 * max(below_km, typical_km / 2)
-    return _DEPTH if (far and spare < 10) or below_km > 5 * typical_km else _NOTHING
+    return _DEPTH * ((far and (spare < 10 or best.pick_level > 1.4)) or below_km > 5 * typical_km)
 
 
 @kernel
@@ -239,24 +108,22 @@ def find_minima(
     guess = first_guess(readings, problem)
     under = guess if problem.free_epicentre else given
     guess = Focus(under.x, under.y, under.z, guess.depth_km + typical_km, 0.0)
-    measure_network(readings, search, guess)
+    measure_network(readings, problem, search, guess)
     if not math.isnan(given.x):
         depth_km = guess.depth_km if math.isnan(given.depth_km) else given.depth_km
         attempt(*state, Focus(given.x, given.y, given.z, depth_km, 0.0), TIGHT, NOBODY)
         if trusted:
             return
-    thin = search.scatter_km2
-    widest_km2 = max(thin[0, 0], thin[1, 1], thin[2, 2])
-    linear = thin[0, 0] + thin[1, 1] + thin[2, 2] - widest_km2 < 0.04 * widest_km2
     start, doubt = guess, _EVERYTHING
-    if linear and problem.free_epicentre and problem.n_stations > 2:
+    if problem.linear and problem.free_epicentre and problem.n_stations > 2:
         start = off_the_line(search, guess, problem.size_km / 3)
-    for shrink in (TIGHT, LOOSE):
-        if doubt == _EVERYTHING and (problem.robust or shrink == TIGHT):
-            attempt(*state, start, shrink, NOBODY)
-            doubt = _EVERYTHING if linear else _doubt(readings, problem, search, typical_km)
-    if doubt != _NOTHING:
-        _search_widely(*state, guess, start, typical_km, doubt == _EVERYTHING)
+    # Only many readings can show their own spread, whatever blunders are among them.
+    for manner in (MEASURED, TIGHT) if problem.count >= _FEW_PICKS else (TIGHT, LOOSE):
+        if doubt == _EVERYTHING and (problem.robust or manner == TIGHT):
+            attempt(*state, start, manner, NOBODY)
+            doubt = _EVERYTHING if problem.linear else _doubt(readings, problem, search, typical_km)
+    if doubt:
+        _search_widely(*state, guess, start, typical_km, doubt)
 
     try_mirrors(*state)
 
@@ -278,7 +145,7 @@ def try_mirrors(
             best = best_focus(search)
             twin = mirror_image(search, axis, best)
             depth_km = min(max(twin.depth_km, problem.min_depth_km), problem.max_depth_km)
-            if abs(depth_km - twin.depth_km) < 0.25 * _apart_km(best, twin):
+            if abs(depth_km - twin.depth_km) < 0.25 * apart_km(best, twin):
                 where = twin if problem.free_epicentre else best
                 resume(*state, Focus(where.x, where.y, where.z, depth_km, best.time_s))
 
@@ -294,17 +161,18 @@ def _search_widely(
     guess: Focus,
     first: Focus,
     typical_km: float,
-    everywhere: bool,
+    doubt: int,
 ) -> None:
     state = (model, readings, problem, noise, descent, search)
     if problem.repeated and problem.robust:
         attempt(*state, first, TIGHT, LATER_ONSETS)
-    if problem.free_epicentre and everywhere:
+    if problem.free_epicentre and doubt & _EPICENTRE:
+        attempt(*state, first, LOOSE, NOBODY)
         coarse_search(model, readings[: problem.n_onsets], problem, guess, search.nodes)
         for index in range(len(search.nodes)):
             if search.nodes[index].cost < math.inf:
-                shrink = TIGHT if index % 2 else LOOSE
-                attempt(*state, focus_in(search.nodes[index]), shrink, NOBODY)
+                manner = TIGHT if index % 2 else LOOSE
+                attempt(*state, focus_in(search.nodes[index]), manner, NOBODY)
         for factor in _RANGE_FACTORS:
             start = along_backazimuth(readings, factor * problem.size_km, guess.depth_km)
             if not math.isnan(start.x):
@@ -316,25 +184,28 @@ def _search_widely(
             near = factor * typical_km < max(problem.size_km, 5 * typical_km)
             if problem.free_depth and near and (side > 0 or depth_km > problem.min_depth_km):
                 best = search.candidates[search.best]
-                start, raised = Focus(best.x, best.y, best.z, depth_km, 0.0), _is_raised(best)
+                start, raised = Focus(best.x, best.y, best.z, depth_km, 0.0), is_raised(best)
                 attempt(*state, start, TIGHT, NOBODY)
-                if raised:
+                if apart_km(start, guess) > 2 * problem.size_km:
+                    attempt(*state, Focus(first.x, first.y, first.z, depth_km, 0.0), LOOSE, NOBODY)
+                elif raised:
                     attempt(*state, start, LOOSE, NOBODY)
 
     # What still fits badly gets the other manner of descent from each node.
-    if problem.free_epicentre and everywhere and _is_raised(search.candidates[search.best]):
+    if problem.free_epicentre and doubt & _EPICENTRE and is_raised(search.candidates[search.best]):
         for index in range(len(search.nodes)):
             if search.nodes[index].cost < math.inf:
-                shrink = LOOSE if index % 2 else TIGHT
-                attempt(*state, focus_in(search.nodes[index]), shrink, NOBODY)
+                manner = LOOSE if index % 2 else TIGHT
+                attempt(*state, focus_in(search.nodes[index]), manner, NOBODY)
 
     # Among few picks, one blunder can pull the solution so far that sound picks look bad.
-    if everywhere and problem.robust and problem.unknowns < problem.count <= _FEW_PICKS:
+    if doubt & _BLUNDERS and problem.robust and problem.unknowns < problem.count <= _FEW_PICKS:
         best = search.candidates[search.best]
-        troubled = max(best.pick_level, best.model_level) > 1.2
+        troubled = best.pick_level > 1.2 or best.model_level > 4
         for reading in readings:
             troubled |= is_datum(reading) and not reading.best_inlier
         for index in range(len(readings) * troubled):
             if is_datum(readings[index]):
-                attempt(*state, first, TIGHT, index)
                 attempt(*state, best_focus(search), TIGHT, index)
+                if doubt & _EPICENTRE:
+                    attempt(*state, first, TIGHT, index)

@@ -23,6 +23,8 @@ from hypocentre.traveltime.arrival import Packed
 
 _SEARCH_PICKS = 24
 _WIDEST_CELL_KM = 1500.0
+# Sensors lie near a line if their spread across it is less than this part of that along it.
+_SLENDER = 0.2
 
 
 @kernel
@@ -93,7 +95,9 @@ def along_backazimuth(readings: Rows[Reading], distance_km: float, depth_km: flo
 
 
 @kernel
-def measure_network(readings: Rows[Reading], search: Search, centre: Focus) -> None:
+def measure_network(
+    readings: Rows[Reading], problem: Problem, search: Search, centre: Focus
+) -> None:
     """Find the sensors' middle, east, north and down from under `centre`, and their axes."""
     here, (east, north) = surface_km(centre), east_north((centre.x, centre.y, centre.z))
     store(centre, search.centre)
@@ -114,6 +118,9 @@ def measure_network(readings: Rows[Reading], search: Search, centre: Focus) -> N
     for row in range(3):
         middle[row] /= count
     principal_axes(scatter, search.axes)
+    widest_km2 = max(scatter[0, 0], scatter[1, 1], scatter[2, 2])
+    across_km2 = scatter[0, 0] + scatter[1, 1] + scatter[2, 2] - widest_km2
+    problem.linear = across_km2 < _SLENDER**2 * widest_km2
 
 
 @kernel

@@ -1,0 +1,172 @@
+"""The solutions found so far, each with its probability, and the best of them."""
+
+import math
+
+from hypocentre.geodesy import MEAN_RADIUS_KM
+from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.location.solver.equations import evaluate
+from hypocentre.location.solver.geometry import dot, focus_in, store
+from hypocentre.location.solver.noise.review import evidence
+from hypocentre.location.solver.records import NOBODY, Focus, Reading
+from hypocentre.location.solver.search.descent import (
+    find_basin,
+    settle,
+)
+from hypocentre.location.solver.search.geiger import copy_trace
+from hypocentre.location.solver.state import (
+    MOST_CANDIDATES,
+    Candidate,
+    Descent,
+    Noise,
+    Problem,
+    Search,
+)
+from hypocentre.traveltime.arrival import Packed
+
+# Few sources lie above the ground that the stations around them suggest.
+_ABOVE_GROUND_ODDS = 0.1
+
+
+@kernel
+def attempt(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+    start: Focus,
+    manner: int,
+    omit: int,
+) -> None:
+    """Descend from a start and add the solution to the candidates, unless its basin is known."""
+    depth_km = min(max(start.depth_km, problem.min_depth_km), problem.max_depth_km)
+    start = Focus(start.x, start.y, start.z, depth_km, 0.0)
+    basin = find_basin(model, readings, problem, noise, descent, start, manner, omit)
+    signature, search.current = int(math.log(noise.model.value) + 9.5), NOBODY
+    for reading in readings:
+        signature = (3 * signature + reading.inlier) % 1_000_000_007
+    for index in range(search.n_candidates):
+        known = search.candidates[index]
+        near = apart_km(basin, focus_in(known.basin)) < 0.01 * problem.size_km
+        if near and signature == known.signature:
+            search.confirmations += index == search.best
+            return
+    focus = settle(model, readings, problem, noise, descent, basin)
+    row = _add(readings, problem, noise, descent, search, focus)
+    store(basin, row.basin)
+    row.signature = signature
+
+
+@kernel
+def _add(
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+    focus: Focus,
+) -> Candidate:
+    index = min(search.n_candidates, MOST_CANDIDATES - 1)
+    index -= index == search.best and index < search.n_candidates
+    row = search.candidates[index]
+    store(focus, row)
+    row.pick_level, row.model_level, row.signature = noise.pick.value, noise.model.value, NOBODY
+    row.evidence = evidence(readings, problem, noise, descent)
+    if focus.depth_km < -problem.ground_km and not problem.plain:
+        row.evidence += math.log(_ABOVE_GROUND_ODDS)
+    if noise.kept < min(problem.unknowns, problem.count) or math.isnan(row.evidence):
+        row.evidence = -1e300
+    search.n_candidates, search.current = max(search.n_candidates, index + 1), index
+    same = apart_km(focus, best_focus(search)) < 0.01 * problem.size_km
+    search.confirmations += same and index > 0
+    if index == 0 or deficit(search, index) < -1e-7:
+        search.confirmations *= same and index > 0
+        prefer_current(readings, problem, descent, search)
+    return row
+
+
+@kernel
+def prefer_current(
+    readings: Rows[Reading], problem: Problem, descent: Descent, search: Search
+) -> None:
+    """Make the latest candidate the best."""
+    search.best = search.current
+    for reading in readings:
+        reading.best_inlier, reading.best_phase = reading.inlier, reading.phase
+    if problem.tracing:
+        copy_trace(descent.log, search.best_log)
+
+
+@inlined
+def is_raised(candidate: Candidate) -> bool:
+    return candidate.pick_level > 2 or candidate.model_level > 8
+
+
+@inlined
+def best_focus(search: Search) -> Focus:
+    return focus_in(search.candidates[search.best])
+
+
+@inlined
+def deficit(search: Search, index: int) -> float:
+    """How much worse than the best a candidate is, in units of chi-squared."""
+    return 2 * (search.candidates[search.best].evidence - search.candidates[index].evidence)
+
+
+@kernel
+def apart_km(one: Focus, other: Focus) -> float:
+    chord = (one.x - other.x, one.y - other.y, one.z - other.z)
+    return math.sqrt(MEAN_RADIUS_KM**2 * dot(chord, chord) + (one.depth_km - other.depth_km) ** 2)
+
+
+@kernel
+def settle_as_best(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+    start: Focus,
+) -> Focus:
+    """Descend from a focus, beginning with the best candidate's inliers, phases and levels."""
+    best = search.candidates[search.best]
+    noise.pick.value, noise.model.value = best.pick_level, best.model_level
+    for reading in readings:
+        reading.inlier, reading.phase = reading.best_inlier, reading.best_phase
+    descent.log.count, search.current = 0, NOBODY
+    evaluate(model, readings, problem, start)
+    return settle(model, readings, problem, noise, descent, start)
+
+
+@kernel
+def resume(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+    start: Focus,
+) -> None:
+    """Add the solution that is reached from a focus that fits about as well as the best."""
+    focus = settle_as_best(model, readings, problem, noise, descent, search, start)
+    _add(readings, problem, noise, descent, search, focus)
+
+
+@kernel
+def return_to_best(
+    model: Packed,
+    readings: Rows[Reading],
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+) -> Focus:
+    """Leave the readings evaluated, weighted and reviewed at the best candidate."""
+    if search.current != search.best:
+        focus = settle_as_best(model, readings, problem, noise, descent, search, best_focus(search))
+        store(focus, search.candidates[search.best])
+        search.current = search.best
+    return best_focus(search)
