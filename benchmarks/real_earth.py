@@ -122,7 +122,7 @@ def site_misses(name, drop=("backazimuth_deg", "slowness_s_deg")):
     picks = hc.read_picks(folder / "picks.csv").drop(columns=list(drop), errors="ignore")
     origins = hc.locate(picks, hc.read_stations(folder / "stations.csv")).origins
     truth = read_solutions(f"ground_truth/{name}", "truth")
-    accuracy_km = origins["event"].map(truth.set_index("event")["accuracy_km"])
+    accuracy_km = origins["event"].map(truth.set_index("event")["accuracy_km"]).fillna(0)
     widened = origins.assign(
         **{
             axis: np.hypot(origins[axis], accuracy_km)

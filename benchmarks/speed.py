@@ -1,4 +1,4 @@
-"""Time `locate` against HYPOINVERSE on a simulated catalogue, and print Markdown tables."""
+"""Time `locate` against HYPOINVERSE on real and simulated catalogues, and print Markdown tables."""
 
 import argparse
 import platform
@@ -24,7 +24,15 @@ LOCATE = (sys.executable, "-m", "hypocentre", "locate")
 LAYERED = (*LOCATE, "picks.csv", "-s", STATIONS, "-m", MODEL)
 TO_CSV = (*LAYERED, "-o", "origins.csv")
 PIECE_EVENTS = 20_000
-PARTS = ("peer", "scaling", "start-up")
+PARTS = ("real", "simulated", "global", "scaling", "start-up")
+# Each with the solutions that it is scored against, which for Italy are no truth.
+REAL = {
+    "italy_2016": "peer_nonlinloc_edt",
+    "faults_3d": "truth",
+    "rough_earths/01": "truth",
+    "rough_earths/02": "truth",
+}
+REAL_EVENTS = 40_800
 
 
 def catalogue(work, n_events, outliers):
@@ -51,8 +59,21 @@ def catalogue(work, n_events, outliers):
     return folder
 
 
-def hypoinverse_input(binary, folder):
-    hypoinverse.write_setup(folder, hc.read_stations(STATIONS), hc.read_model(MODEL))
+def repeated(work, name):
+    """The folder with a public set's events, repeated under new ids; each is solved afresh."""
+    folder = work / name.replace("/", "-")
+    if not (folder / "picks.csv").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        truth = pd.read_csv(DATA / name / f"{REAL[name]}.csv")
+        copies, step = REAL_EVENTS // len(truth), truth["event"].max()
+        for file, table in (("truth", truth), ("picks", pd.read_csv(DATA / name / "picks.csv"))):
+            parts = (table.assign(event=table["event"] + step * copy) for copy in range(copies))
+            pd.concat(parts).to_csv(folder / f"{file}.csv", index=False)
+    return folder
+
+
+def hypoinverse_input(binary, folder, stations, model):
+    hypoinverse.write_setup(folder, hc.read_stations(stations), hc.read_model(model))
     if not (folder / hypoinverse.PHASES).exists():
         hypoinverse.write_phases(
             binary, folder, hypoinverse.archive(hc.read_picks(folder / "picks.csv"))
@@ -67,16 +88,17 @@ def cost_cells(cost):
     }
 
 
-def against_peer(options, outliers):
-    folder = catalogue(options.work, options.events, outliers)
+def against_peer(options, title, folder, network):
+    stations, model = network / "stations.csv", network / "model.csv"
+    ours = (*LOCATE, "picks.csv", "-s", stations, "-m", model, "-o", "origins.csv")
     if options.hypoinverse:
-        hypoinverse_input(options.hypoinverse.resolve(), folder)
+        hypoinverse_input(options.hypoinverse.resolve(), folder, stations, model)
         peer, command = "HYPOINVERSE 1.40", [options.hypoinverse.resolve()]
         result, read = hypoinverse.SUMMARY, hypoinverse.read_summary
     else:
         peer, result, read = "SciPy loop", "scipy.csv", pd.read_csv
-        command = [sys.executable, HERE / "scipy_baseline.py", "picks.csv", STATIONS, MODEL, result]
-    costs = in_turn({"`locate`": TO_CSV, peer: command}, folder, options.rounds)
+        command = [sys.executable, HERE / "scipy_baseline.py", "picks.csv", stations, model, result]
+    costs = in_turn({"`locate`": ours, peer: command}, folder, options.rounds)
     results = [pd.read_csv(folder / "origins.csv"), read(folder / result)]
     truth, slow = pd.read_csv(folder / "truth.csv"), costs[peer]
     rows = {
@@ -85,8 +107,17 @@ def against_peer(options, outliers):
         | accuracy(origins, truth)
         for (name, cost), origins in zip(costs.items(), results, strict=True)
     }
-    title = f"{options.events:,} events, {outliers:.0%} outliers (errors: median / 90th percentile)"
-    print_table(title, "Program", rows)
+    print_table(f"{title}, {len(truth):,} events (errors: median / 90%)", "Program", rows)
+
+
+def in_global_model(options):
+    """The same local events in their layers and in ak135, which fits them worse."""
+    sets = {"Italy": (repeated(options.work, "italy_2016"), DATA / "italy_2016")}
+    sets["Simulated in layers"] = catalogue(options.work, options.events // 10, 0), NETWORK
+    for title, (folder, network) in sets.items():
+        words = (*LOCATE, "picks.csv", "-s", network / "stations.csv", "-o", "origins.csv", "-m")
+        commands = {"Layers": (*words, network / "model.csv"), "ak135": (*words, "ak135")}
+        print_ratios(title, "Model", in_turn(commands, folder, options.rounds))
 
 
 def scaling(options):
@@ -136,7 +167,7 @@ def main():
     add("--hypoinverse", type=Path, metavar="BINARY", help="without it, the peer is a SciPy loop")
     add("--events", type=int, default=100_000, help="default: %(default)s")
     add("--outliers", type=float, nargs="+", default=[0.0], metavar="FRACTION", help="a table each")
-    add("--parts", nargs="+", choices=PARTS, default=["peer"], help="scaling adds 10 x the events")
+    add("--parts", nargs="+", choices=PARTS, default=["real"], help="scaling adds 10 x the events")
     add("--rounds", type=int, default=3, help="runs of each command; default: %(default)s")
     add("--work", type=Path, metavar="FOLDER", help="keep the catalogues here, and reuse them")
     options = parser.parse_args()
@@ -150,9 +181,13 @@ def main():
         options.work = (options.work or Path(scratch)).resolve()
         # Fills the cache of compiled code.
         measure(LAYERED, catalogue(options.work, 1, 0))
-        if "peer" in options.parts:
-            for outliers in options.outliers:
-                against_peer(options, outliers)
+        for name in REAL if "real" in options.parts else ():
+            against_peer(options, name, repeated(options.work, name), DATA / name)
+        for outliers in options.outliers if "simulated" in options.parts else ():
+            folder = catalogue(options.work, options.events, outliers)
+            against_peer(options, f"Simulated, {outliers:.0%} outliers", folder, NETWORK)
+        if "global" in options.parts:
+            in_global_model(options)
         if "scaling" in options.parts:
             scaling(options)
         if "start-up" in options.parts:

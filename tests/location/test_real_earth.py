@@ -148,6 +148,22 @@ def test_a_wrong_direction_is_an_outlier_and_its_time_is_still_used(shaken):
     assert misses(result.origins, truth)["focus_km"].item() < 0.5
 
 
+def test_a_placeholder_on_every_pick_does_not_outvote_the_times(shaken):
+    picks, truth = shaken(STATIONS[:8])
+    result = hc.locate(picks.assign(backazimuth_deg=10.0), STATIONS, LAYERS)
+    assert misses(result.origins, truth)["focus_km"].item() < 1
+
+
+def test_directions_alone_give_an_epicentre(placed):
+    stations = placed((-30, 0), (0, -30), (30, 30))
+    picks = stations[["station"]].assign(
+        phase="BAZ", time="2020-01-01T00:00:00Z", backazimuth_deg=[90, 0, 225]
+    )
+    origin = hc.locate(picks, stations, LAYERS, fix_depth_km=0).origins.iloc[0]
+    assert [origin["latitude"], origin["longitude"]] == approx(trials.CENTRE, abs=0.005)
+    assert [origin["n_stations"], origin["nearest_km"]] == approx([3, 30], abs=0.3)
+
+
 def test_the_public_imperfect_earths(shared):
     off = real_earth.rough_misses(hc.locate)
     assert list(off[HELD].mean()) == approx([0.9, 0.9], abs=0.04)

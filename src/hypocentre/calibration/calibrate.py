@@ -89,7 +89,7 @@ def calibrate(
         selection=selection or Selection(),
     )
     settings = Settings(**options)
-    job = make_job(sound_stations(stations, picks, settings.selection), model, settings, None)
+    job = make_job(sound_stations(stations, picks, settings.selection), model, settings, None, jobs)
     if fit_velocities and job.model.kind != "layered":
         raise InputError(
             f"velocities can be fitted only in flat layers, and {job.model.name} is not layered; "

@@ -40,6 +40,7 @@ class Job:
     options: Rows[Options]
     station_terms: pd.DataFrame | None = None
     varying_terms: VaryingTerms | None = None
+    threads: int | None = None  # for building the time tables of a 3-D model
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,13 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
     # A direction serves even where its time does not.
     no_direction = np.logical_or.reduce([e.rows for e in exclusions if e.reason != "weight 0"])
     for position, label in enumerate(labels.tolist()):
-        if phase_code(label) == UNKNOWN and not is_amplitude(label):
+        if label == "BAZ":
+            exclusions.append(Exclusion("a direction with no onset", label_index == position, True))
+        elif phase_code(label) == UNKNOWN and not is_amplitude(label):
             reason = f"unknown phase {label!r}" if label else "no phase name"
-            exclusions.append(Exclusion(reason, label_index == position, label == "BAZ"))
+            exclusions.append(Exclusion(reason, label_index == position, False))
     wanted = ~np.logical_or.reduce([each.rows for each in exclusions])
-    served = job.model.serve(job.stations, np.where(wanted, station_rows, -1), phases)
+    served = job.model.serve(job.stations, np.where(wanted, station_rows, -1), phases, job.threads)
     exclusions += [Exclusion(reason, rows, False) for reason, rows in served.reasons.items()]
 
     order: Integers | slice = slice(None)

@@ -103,7 +103,7 @@ def locate(
         raise InputError("no stations: give a station table, or coordinates with each pick")
     settings = Settings(**options)
     job = make_job(
-        sound_stations(stations, picks, settings.selection), model, settings, station_terms
+        sound_stations(stations, picks, settings.selection), model, settings, station_terms, jobs
     )
     if unmatched := job.settings.unmatched(picks):
         warn(f"no pick matches {listed(sorted(unmatched))}")
@@ -131,6 +131,7 @@ def make_job(
     model: ModelSource | None,
     settings: Settings,
     station_terms: pd.DataFrame | None,
+    threads: int | None = None,
 ) -> Job:
     """Check everything but the picks."""
     loaded = load_model(model)
@@ -149,6 +150,7 @@ def make_job(
         options,
         station_terms,
         VaryingTerms.of(station_terms),
+        threads,
     )
 
 

@@ -119,7 +119,7 @@ def relocate(
         "selection": selection or Selection(),
         **({} if magnitudes is None else {"magnitudes": magnitudes}),
     }
-    job = make_job(stations, model, Settings(**options), station_terms)
+    job = make_job(stations, model, Settings(**options), station_terms, jobs)
     learnt = None if model is not None or picks is None else learnt_model(picks, job, workers)
     if learnt is not None:
         job = make_job(stations, learnt, job.settings, station_terms)

@@ -102,7 +102,7 @@ class Run:
             posterior_samples=settings.samples if settings.posterior else 0,
             seed=settings.seed,
         )
-        return make_job(stations, model, solver, terms)
+        return make_job(stations, model, solver, terms, self._settings.jobs)
 
     def _results(self) -> Iterator[Locations]:
         """Each chunk's result, after its part in the side files and the totals."""

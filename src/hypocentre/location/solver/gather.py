@@ -90,7 +90,18 @@ def gather(
                     direction.sigma[column],
                 )
                 reading.twin, reading.reversed, reading.later = count - 1, NOBODY, False
+                _mark_restated(slots[:count], problem)
     return count
+
+
+@inlined
+def _mark_restated(readings: Rows[Reading], problem: Problem) -> None:
+    """Files often give a station's one back-azimuth on both its P and its S."""
+    reading = readings[-1]
+    for index in range(problem.n_onsets, len(readings) - 1 if reading.kind == BACKAZIMUTH else 0):
+        other = readings[index]
+        if other.site == reading.site and other.time_s == reading.time_s:
+            reading.fate, reading.original = DUPLICATE, index
 
 
 @inlined

@@ -122,7 +122,8 @@ class Fit(Record):
     pick_sigma_s: float
     weight: float
     branch: Annotated[int, "i4"]
-    fate: Annotated[int, "i4"]
+    fate: Annotated[int, "i2"]
+    helps: Annotated[int, "i2"]  # its time or a direction of it is used
 
 
 class Path(Record):
@@ -161,6 +162,7 @@ class Reading(Sensor, Path):
     twin: int  # the next onset at the same site, in a ring
     partner: int  # the P from which an S−P is measured, or the onset that a direction belongs to
     reversed: int  # the other of a station's P and S, if the S is the earlier
+    original: int  # of a back-azimuth that only repeats one of the same station
     later: int  # the station has an earlier report of the same phase
     # At the latest trial focus.
     branch: int

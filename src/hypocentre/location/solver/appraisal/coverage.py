@@ -3,7 +3,7 @@
 import math
 
 from hypocentre.jit import Rows, kernel
-from hypocentre.location.solver.records import OUTLIER, Fit, Origin, Reading
+from hypocentre.location.solver.records import Fit, Origin, Reading
 from hypocentre.location.solver.sorting import sort_values
 
 # The GT5 criteria of Bondár and McLaughlin (2009) look only at stations this near.
@@ -39,11 +39,11 @@ def _sort_azimuths(
     origin.nearest_km = math.inf
     for index, reading in enumerate(readings):
         fit = fits[reading.row]
-        if fit.fate >= OUTLIER:
+        if not fit.helps:
             continue
         origin.nearest_km = min(origin.nearest_km, fit.distance_km)
         twin = reading.twin
-        while twin != index and (twin > index or fits[readings[twin].row].fate >= OUTLIER):
+        while twin != index and (twin > index or not fits[readings[twin].row].helps):
             twin = readings[twin].twin
         if twin == index and fit.distance_km <= within_km:
             readings[count].sorted_value = fit.azimuth_deg

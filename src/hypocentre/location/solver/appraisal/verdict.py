@@ -69,9 +69,12 @@ def judge_picks(
         chance = reading.odds / (1 + reading.odds) if problem.robust else 1.0
         chance = max(chance, 0.5) if reading.inlier else min(chance, 0.49) * takes_part(reading)
         if reading.kind != ONSET:
-            direction = directions[reading.row]
-            direction.residual[reading.kind - BACKAZIMUTH] = reading.residual_s
-            direction.weight[reading.kind - BACKAZIMUTH] = chance * reading.inlier
+            direction, column = directions[reading.row], reading.kind - BACKAZIMUTH
+            direction.residual[column] = reading.residual_s
+            direction.weight[column] = chance * reading.inlier
+            if reading.fate == records.DUPLICATE:
+                direction.weight[column] = directions[readings[reading.original].row].weight[column]
+            fits[reading.row].helps |= reading.inlier
             continue
         fit = fits[reading.row]
         fit.branch, fit.distance_km = reading.branch, reading.distance_km
@@ -95,7 +98,8 @@ def judge_picks(
                 )
         fit.fate = _fate(model, readings, index, focus_in(origin.focus))
         origin.n_outliers += records.OUTLIER <= fit.fate < records.EXCLUDED
-        origin.n_used += fit.fate < records.OUTLIER
+        fit.helps = fit.fate < records.OUTLIER
+        origin.n_used += fit.helps
     origin.rms_s = math.sqrt(squares / total)
     origin.model_error_s = math.sqrt(max(noise.model.wanted, 1.0) * model_s2 / total)
     large_s = max(_POOR_FIT_RATIO * math.sqrt(expected_s2 / total), _POOR_FIT_S * problem.scale)

@@ -5,14 +5,17 @@ import math
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.records import (
+    BACKAZIMUTH,
     NOBODY,
     ONSET,
     Reading,
 )
 from hypocentre.location.solver.state import Noise, Problem
 
-# About one reading in ten is a blunder, but events differ: the rate has a Beta(3, 27) prior.
-BLUNDERS, SOUND = 3.0, 27.0
+# About one onset in ten is a blunder, but events differ: the rate has a Beta(3, 27) prior. Of
+# directions more are wrong, and often all at once, as when a file has a placeholder.
+_ONSET_PRIOR, _DIRECTION_PRIOR = (3.0, 27.0), (0.5, 2.0)
+USUAL_ODDS = _ONSET_PRIOR[1] / _ONSET_PRIOR[0]
 # A blunder is a neighbouring onset or a burst of noise, a second or so away at a local network. Its
 # density falls as the power −3/2, so that a wrong minute or hour is rare but not impossible.
 _BLUNDER_S = 1.0
@@ -25,6 +28,8 @@ MISNAMED_ODDS = 0.1
 
 @inlined
 def blunder_density(reading: Reading, problem: Problem, off_s: float, spread_s2: float) -> float:
+    if reading.kind == BACKAZIMUTH:
+        return 1 / (2 * math.pi)
     width_s = 3 * math.sqrt(spread_s2) + _BLUNDER_S * problem.scale * (reading.kind == ONSET)
     reach_s = width_s + min(abs(off_s), _WILD * width_s)
     return 0.25 * math.sqrt(width_s / reach_s) / reach_s
@@ -38,7 +43,7 @@ def sound_odds(reading: Reading, problem: Problem, off_s: float, spread_s2: floa
         return 0.0
     density = math.exp(-0.5 * squared) / math.sqrt(2 * math.pi * spread_s2)
     renamed = reading.phase != reading.reported and reading.kind == ONSET
-    prior = SOUND / BLUNDERS * (MISNAMED_ODDS if renamed else 1.0)
+    prior = USUAL_ODDS * (MISNAMED_ODDS if renamed else 1.0)
     return prior * density / blunder_density(reading, problem, off_s, spread_s2)
 
 
@@ -68,15 +73,20 @@ def _is_second_onset(readings: Rows[Reading], index: int) -> bool:
 
 
 @kernel
-def count_blunders(readings: Rows[Reading]) -> int:
-    """The outliers that have no other explanation."""
-    count = 0
-    for index in range(len(readings)):
+def tally(readings: Rows[Reading], problem: Problem, onsets: bool) -> tuple[float, float]:
+    """Of the onsets or the directions, the blunders and the sound ones, with the prior's added.
+
+    An outlier that has another explanation is no blunder.
+    """
+    blunders, sound = _ONSET_PRIOR if onsets else _DIRECTION_PRIOR
+    first, last = (0, problem.n_onsets) if onsets else (problem.n_onsets, len(readings))
+    for index in range(first, last):
         reading = readings[index]
+        sound += reading.inlier
         if is_datum(reading) and not reading.inlier:
             explained = reading.later > 0 and _is_second_onset(readings, index)
-            count += not (explained or swapped_density(readings, reading) > 0)
-    return count
+            blunders += not (explained or swapped_density(readings, reading) > 0)
+    return blunders, sound
 
 
 @kernel

@@ -11,13 +11,12 @@ from hypocentre.jit import Rows, kernel
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.matrices import WIDEST, copy_equations, sweep
 from hypocentre.location.solver.noise.blunders import (
-    BLUNDERS,
     MISNAMED_ODDS,
-    SOUND,
+    USUAL_ODDS,
     blunder_density,
-    count_blunders,
     sound_odds,
     swapped_density,
+    tally,
 )
 from hypocentre.location.solver.noise.levels import (
     DEFAULT_BELIEFS,
@@ -104,7 +103,7 @@ def review(
     solved, fitted = noise.solved, noise.fitted
     squares = solved[RESIDUAL, RESIDUAL]
     pick_squares = pick_freedom = 0.0
-    outliers = count_blunders(readings)
+    of_onsets, of_directions = tally(readings, problem, True), tally(readings, problem, False)
     for reading in readings:
         reading.odds = reading.pull = 0.0
         if not takes_part(reading):
@@ -132,8 +131,8 @@ def review(
                 pick_freedom, freedom = pick_freedom + part * (spare - again), freedom - again
             else:
                 squares, freedom = squares - reading.weight * off_s**2, freedom - spare
-        others = max(outliers - (not reading.inlier), 0)
-        rate = (SOUND + noise.kept - reading.inlier) / (BLUNDERS + others) * BLUNDERS / SOUND
+        blunders, sound = of_onsets if reading.kind == ONSET else of_directions
+        rate = (sound - reading.inlier) / max(blunders - (not reading.inlier), 0.5) / USUAL_ODDS
         reading.odds = rate * sound_odds(reading, problem, reading.surprise_s, reading.spread_s2)
 
     given = not math.isnan(problem.prior_weight)
@@ -172,8 +171,8 @@ def evidence(readings: Rows[Reading], problem: Problem, noise: Noise, descent: D
         # The errors' scale is not known, unless they are stated; then it is no less than theirs.
         spare, least = max(problem.count - problem.unknowns, 1), 1.0 if problem.stated else 1e-6
         return total - 0.5 * spare * math.log(least + descent.misfit / spare)
-    blunders = count_blunders(readings)
-    total += math.lgamma(BLUNDERS + blunders) + math.lgamma(SOUND + noise.kept)
-    total -= math.lgamma(BLUNDERS + blunders + SOUND + noise.kept)
+    for onsets in (True, False):
+        blunders, sound = tally(readings, problem, onsets)
+        total += math.lgamma(blunders) + math.lgamma(sound) - math.lgamma(blunders + sound)
     total += noise.log_volume + noise.pick.gain + noise.model.gain
     return total - 0.5 * (descent.misfit + noise.log_det)
