@@ -60,6 +60,13 @@ class Record:
         return cast(Rows[Self], np.zeros(shape, (np.record, cls.dtype)))
 
     @classmethod
+    def aligned(cls) -> Rows[Self]:
+        """One record of zeros that starts on a line of the cache, as vector instructions like."""
+        room = np.zeros(cls.dtype.itemsize + 64, np.uint8)
+        start = -room.ctypes.data % 64
+        return cast(Rows[Self], room[start : start - 64].view((np.record, cls.dtype)))
+
+    @classmethod
     def joined(cls, parts: list[Rows[Self]]) -> Rows[Self]:
         """Several arrays of records as one."""
         return cast(Rows[Self], np.concatenate(parts, dtype=cls.dtype))

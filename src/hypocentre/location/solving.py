@@ -47,7 +47,7 @@ def solve_batch(
     solved = Solved(
         origins=Origin.zeros(count),
         fits=Fit.zeros(len(picks)),
-        states=Workspace.zeros(1),
+        states=Workspace.aligned(),
         traces=Trace.zeros(count * job.settings.trace),
         readings=Reading.zeros(np.diff(offsets).max(initial=0) * (3 if len(directions) else 1)),
         directions=directions,

@@ -109,3 +109,10 @@ def arc_km(chord_km: float) -> float:
     if chord_km < 500:
         return chord_km * (1 + half * half * (1 / 6 + half * half * (3 / 40)))
     return 2 * MEAN_RADIUS_KM * math.asin(min(half, 1.0))
+
+
+@kernel
+def apart_km(one: Focus, other: Focus) -> float:
+    """About how far one focus is from another."""
+    chord = (one.x - other.x, one.y - other.y, one.z - other.z)
+    return math.sqrt(MEAN_RADIUS_KM**2 * dot(chord, chord) + (one.depth_km - other.depth_km) ** 2)

@@ -190,6 +190,7 @@ class Reading(Sensor, Path):
     own_s2: float
     term: int
     loading_s: float
+    leads: int  # the term is its own
     closeness: float  # its correlation with that term
     repeats: float  # used reports of its onset, which count as one
     # Whether it is used, and how well the other readings foretell it; see `noise.review`.

@@ -56,24 +56,26 @@ class Level(Record):
     wanted: float  # as the residuals suggest
     freedom: float  # how many readings' worth is known of it
     belief: float  # how many of those are the prior's
-    gain: float  # in log probability, from its prior and from moving it to `wanted`
+    rise: float  # in log probability, from moving it to `wanted`
+    gain: float  # that, and the log of its prior
 
 
 class Noise(Record):
     """The error model at the latest solution."""
 
-    pick: Level
-    model: Level
-    kept: int
-    n_terms: int
-    log_det: float  # what the shared terms add to the log determinant of the data's covariance
-    log_volume: float  # of the likely foci, as a part of all the plausible ones
+    # The rows come first, so that each starts on a line of the cache.
     covariance: Annotated[Floats, ("f8", (MOST_TERMS, _ROW))]  # of the terms, given the data
     # For each column of the equations: its weighted sum in each term, and the terms fitted to it.
     sums: Annotated[Floats, ("f8", (5, _ROW))]
     fitted: Annotated[Floats, ("f8", (5, _ROW))]
     precision: Annotated[Floats, ("f8", (_ROW,))]
     pivot_row: Annotated[Floats, ("f8", (_ROW,))]
+    pick: Level
+    model: Level
+    kept: int
+    n_terms: int
+    log_det: float  # what the shared terms add to the log determinant of the data's covariance
+    log_volume: float  # of the likely foci, as a part of all the plausible ones
     ridges: Annotated[Floats, ("f8", (4,))]  # the prior precision of each unknown
     solved: Equations  # the normal equations, swept for every unknown
 

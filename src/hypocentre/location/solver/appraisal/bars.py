@@ -146,7 +146,7 @@ def _variance_without_terms_km2(
     variance_km2, in_force = 0.0, noise.model.value
     for level in (max(noise.model.wanted, 1.0), in_force):
         noise.model.value = level
-        weigh(readings, problem, noise)
+        weigh(readings, problem, noise, False)
         form_normal_equations(readings, noise, descent)
         solve_all(readings, problem, noise, descent, focus, False)
         variance_km2 = variance_km2 or -_across(noise.solved)

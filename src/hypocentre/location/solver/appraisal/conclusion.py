@@ -131,7 +131,7 @@ def _hold_depth(
     # Within the confidence limit, and not three times the residuals by more than chance.
     if descent.misfit - misfit > min(limit, 8 * misfit + 3):
         return
-    held = settle(model, readings, problem, noise, descent, held)
+    held = settle(model, readings, problem, noise, descent, held, -math.inf)
     if noise.kept < problem.unknowns:
         return
     store(held, origin.focus)

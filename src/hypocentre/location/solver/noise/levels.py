@@ -25,6 +25,12 @@ def expected_model_level(problem: Problem) -> float:
 
 
 @kernel
+def _penalty(x: float, beliefs: tuple[float, float], yields: bool) -> float:
+    squared = beliefs[int(x > 0)] * x * x / 4
+    return math.log1p(squared) if yields and x > 0 else squared
+
+
+@kernel
 def suggest_level(
     level: Level,
     squares: float,
@@ -53,10 +59,9 @@ def suggest_level(
             x = max(x + step, least)
             if abs(step) < 0.02 or x == least:
                 break
-        penalty = belief * x * x / 4
-        penalty = math.log1p(penalty) if yields and x > 0 else penalty
-        gain = 0.5 * (before - freedom * x - squares * math.exp(-x)) - penalty
+        gain = 0.5 * (before - freedom * x - squares * math.exp(-x)) - _penalty(x, beliefs, yields)
         if gain > level.gain:
             level.wanted, level.gain = expected * math.exp(x), gain
             level.belief = held if x > 0 else beliefs[1]
             level.freedom = level.belief + freedom
+    level.rise = level.gain + _penalty(now, beliefs, yields)

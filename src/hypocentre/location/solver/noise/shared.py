@@ -17,6 +17,7 @@ from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
+    NOBODY,
     NORTH,
     ONSET,
     RESIDUAL,
@@ -39,7 +40,7 @@ SITE_WIDTH = 0.1
 # station's own. A trace of it keeps the algebra well conditioned.
 _UNSHARED, _UNSHARED_FROM_KM, _LEAST_UNSHARED = 0.3, 100.0, 0.01
 
-_EXACT_UP_TO, _READINGS_PER_TERM = 48, 8
+_EXACT_UP_TO, _READINGS_PER_TERM = 40, 8
 
 new_paths, path_in = on_stack(Path, MOST_TERMS)
 
@@ -65,7 +66,7 @@ def set_variances(readings: Rows[Reading], problem: Problem, noise: Noise) -> No
         reading = readings[index]
         reading.own_s2 = reading.pick_s2 * (noise.pick.value if reading.kind == ONSET else 1.0)
         reading.variance_s2 = reading.own_s2 + reading.model_s2 * noise.model.value
-        reading.term, reading.loading_s, reading.closeness, reading.repeats = 0, 0.0, 0.0, 1.0
+        reading.loading_s, reading.closeness, reading.repeats = 0.0, 0.0, 1.0
         twin = reading.twin
         while problem.repeated and twin != index:
             other = readings[twin]
@@ -74,11 +75,14 @@ def set_variances(readings: Rows[Reading], problem: Problem, noise: Noise) -> No
 
 
 @kernel
-def weigh(readings: Rows[Reading], problem: Problem, noise: Noise) -> None:
-    """Weigh the inliers at the present levels, and find the shared terms' covariance given them."""
+def weigh(readings: Rows[Reading], problem: Problem, noise: Noise, regroup: bool) -> None:
+    """Weigh the inliers at the present levels, and find the shared terms' covariance given them.
+
+    Unless they are to `regroup`, readings that share a term go on doing so.
+    """
     set_variances(readings, problem, noise)
     if problem.model_error > 0:
-        _choose_terms(readings, noise)
+        _set_prior(readings, noise, regroup)
     count, noise.kept = noise.n_terms, 0
     for term in range(count + 1):
         noise.precision[term] = 0.0
@@ -107,32 +111,59 @@ def weigh(readings: Rows[Reading], problem: Problem, noise: Noise) -> None:
 
 
 @inlined
-def _choose_terms(readings: Rows[Reading], noise: Noise) -> None:
-    """Give each new term to the reading least like any so far, and fill in G."""
-    count = 0
-    for reading in readings:
-        count += takes_part(reading) and reading.model_s2 > 0
+def _shares(reading: Reading) -> bool:
+    return takes_part(reading) and reading.model_s2 > 0
+
+
+@inlined
+def _copy_path(source: Reading, path: Path) -> None:
+    path.to_east, path.to_north, path.to_up = source.to_east, source.to_north, source.to_up
+    path.log_range, path.wave, path.family = source.log_range, source.wave, source.family
+    path.of_path, path.of_speed, path.of_site = source.of_path, source.of_speed, source.of_site
+
+
+@inlined
+def _group(readings: Rows[Reading], paths: Path, count: int) -> None:
+    """Give each new term to the reading least like any so far, and to those most like it."""
     most = min(_EXACT_UP_TO + (count - _EXACT_UP_TO) // _READINGS_PER_TERM, MOST_TERMS)
-    paths, leader, n_terms = new_paths(), 0, 0
-    while leader < len(readings) and n_terms < max(most, _EXACT_UP_TO):
-        chosen, leader = readings[leader], leader + 1
-        if not (takes_part(chosen) and chosen.model_s2 > 0):
-            continue
+    n_terms, leader = 0, 0
+    while not _shares(readings[leader]):
+        leader += 1
+    while n_terms < most and leader != NOBODY:
         path = path_in(paths, n_terms)
-        path.to_east, path.to_north, path.to_up = chosen.to_east, chosen.to_north, chosen.to_up
-        path.log_range, path.wave, path.family = chosen.log_range, chosen.wave, chosen.family
-        path.of_path, path.of_speed, path.of_site = chosen.of_path, chosen.of_speed, chosen.of_site
-        chosen.term, chosen.closeness = n_terms, 1.0
-        least, leader = 1 - 1e-9, leader if count <= _EXACT_UP_TO else len(readings)
-        for index in range(0 if count <= _EXACT_UP_TO else len(readings)):
+        _copy_path(readings[leader], path)
+        readings[leader].leads, least, leader = True, 1 - 1e-9, NOBODY
+        for index in range(len(readings)):
             reading = readings[index]
-            if takes_part(reading) and reading.model_s2 > 0:
+            if reading.closeness < 1 - 1e-9 and _shares(reading):
                 closeness = _correlation(reading, path)
                 if closeness > reading.closeness:
-                    reading.term, reading.closeness = n_terms, min(closeness, 1.0)
+                    reading.term, reading.closeness = n_terms, closeness
                 if reading.closeness < least:
                     leader, least = index, reading.closeness
         n_terms += 1
+
+
+@inlined
+def _set_prior(readings: Rows[Reading], noise: Noise, regroup: bool) -> None:
+    """Give each reading its term, and fill in G."""
+    paths, count, n_terms = new_paths(), 0, 0
+    for reading in readings:
+        count += _shares(reading)
+    few = count <= _EXACT_UP_TO
+    for reading in readings[: len(readings) * (few or regroup)]:
+        reading.leads, reading.term = few and _shares(reading), n_terms * _shares(reading)
+        n_terms += reading.leads
+    if regroup and not few:
+        _group(readings, paths, count)
+    for reading in readings:
+        if reading.leads:
+            _copy_path(reading, path_in(paths, reading.term))
+            n_terms = max(n_terms, reading.term + 1)
+    for reading in readings:
+        reading.closeness = reading.leads
+        if not reading.leads and _shares(reading):
+            reading.closeness = min(_correlation(reading, path_in(paths, reading.term)), 1.0)
     noise.n_terms = n_terms
     for term in range(n_terms):
         path, row = path_in(paths, term), noise.covariance[term]

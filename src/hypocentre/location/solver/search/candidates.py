@@ -2,10 +2,9 @@
 
 import math
 
-from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.equations import evaluate
-from hypocentre.location.solver.geometry import dot, focus_in, store
+from hypocentre.location.solver.geometry import apart_km, focus_in, store
 from hypocentre.location.solver.noise.review import evidence
 from hypocentre.location.solver.records import NOBODY, Focus, Reading
 from hypocentre.location.solver.search.descent import (
@@ -48,11 +47,12 @@ def attempt(
         signature = (3 * signature + reading.inlier) % 1_000_000_007
     for index in range(search.n_candidates):
         known = search.candidates[index]
-        near = apart_km(basin, focus_in(known.basin)) < 0.01 * problem.size_km
-        if near and signature == known.signature:
+        near_km = min(apart_km(basin, focus_in(known.basin)), apart_km(basin, focus_in(known)))
+        if near_km < 0.015 * problem.size_km and signature == known.signature:
             search.confirmations += index == search.best
             return
-    focus = settle(model, readings, problem, noise, descent, basin)
+    to_beat = search.candidates[search.best].evidence if search.n_candidates else -math.inf
+    focus = settle(model, readings, problem, noise, descent, basin, to_beat)
     row = _add(readings, problem, noise, descent, search, focus)
     store(basin, row.basin)
     row.signature = signature
@@ -115,12 +115,6 @@ def deficit(search: Search, index: int) -> float:
 
 
 @kernel
-def apart_km(one: Focus, other: Focus) -> float:
-    chord = (one.x - other.x, one.y - other.y, one.z - other.z)
-    return math.sqrt(MEAN_RADIUS_KM**2 * dot(chord, chord) + (one.depth_km - other.depth_km) ** 2)
-
-
-@kernel
 def settle_as_best(
     model: Packed,
     readings: Rows[Reading],
@@ -137,7 +131,7 @@ def settle_as_best(
         reading.inlier, reading.phase = reading.best_inlier, reading.best_phase
     descent.log.count, search.current = 0, NOBODY
     evaluate(model, readings, problem, start)
-    return settle(model, readings, problem, noise, descent, start)
+    return settle(model, readings, problem, noise, descent, start, -math.inf)
 
 
 @kernel

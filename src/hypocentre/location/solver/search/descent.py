@@ -2,19 +2,19 @@
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import Rows, kernel
 from hypocentre.location.solver.equations import is_datum, takes_part
-from hypocentre.location.solver.geometry import offset_km
+from hypocentre.location.solver.geometry import apart_km
 from hypocentre.location.solver.noise.blunders import sort_out
 from hypocentre.location.solver.noise.levels import expected_model_level
-from hypocentre.location.solver.noise.review import plausible_km, review
+from hypocentre.location.solver.noise.review import evidence, plausible_km, review
 from hypocentre.location.solver.noise.shared import set_variances, weigh
 from hypocentre.location.solver.noise.sizes import size_errors
 from hypocentre.location.solver.records import NOBODY, Focus, Reading
 from hypocentre.location.solver.search.geiger import NARROWEST_CAUCHY, iterate, weigh_cauchy
 from hypocentre.location.solver.search.identify import reidentify, restore_phases
 from hypocentre.location.solver.search.starts import median_residual_s
-from hypocentre.location.solver.state import Descent, Level, Noise, Problem
+from hypocentre.location.solver.state import Descent, Noise, Problem
 from hypocentre.traveltime.arrival import Packed
 
 # Manners of descent. TIGHT trusts the expected errors. LOOSE lets the residuals set the scale all
@@ -25,8 +25,10 @@ _TIGHT_SHRINK = 0.6
 LATER_ONSETS = -2
 
 _ROUNDS = 24
-# The weights hardly depend on a change in the levels smaller than this factor.
-_SETTLED = 1.4
+# After so many rounds, a descent that is so far behind in log probability will not catch up.
+_FAIR_TRIAL, _HOPELESS = 2, 8.0
+# A change in the levels that gains less than this in log probability hardly changes the focus.
+_SETTLED = 0.7
 _PLUNGE = 0.25
 
 
@@ -63,8 +65,9 @@ def find_basin(
         descent.cauchy = max(2 * weigh_cauchy(readings, descent.cauchy), NARROWEST_CAUCHY)
     shrink = 1.0 if manner == LOOSE else _TIGHT_SHRINK
     focus = iterate(model, readings, problem, noise, descent, focus, shrink)
-    size_errors(model, readings, problem, focus)
-    set_variances(readings, problem, noise)
+    if apart_km(focus, start) > 0.3 * problem.size_km:
+        size_errors(model, readings, problem, focus)
+        set_variances(readings, problem, noise)
     level = 1.0
     for _ in range(0 if manner == TIGHT else 3):
         spread = 1.5 * weigh_cauchy(readings, descent.cauchy)
@@ -73,7 +76,13 @@ def find_basin(
     noise.model.value *= level
     noise.pick.value = 1.0 if problem.stated and problem.model_error > 0 else level
     for reading in readings:
-        reading.inlier &= reading.residual_s**2 < 9 * level * reading.variance_s2
+        fits = reading.residual_s**2 < 9 * level * reading.variance_s2
+        reading.inlier = (
+            fits
+            and is_datum(reading)
+            and reading.reversed == NOBODY
+            and (reading.inlier or not reading.later)
+        )
     descent.cauchy = 0.0
     return focus
 
@@ -86,43 +95,46 @@ def settle(
     noise: Noise,
     descent: Descent,
     focus: Focus,
+    to_beat: float,
 ) -> Focus:
     """Renew weights, focus, inliers and levels in turn, from where the readings were evaluated.
 
-    They are left weighted and reviewed at the solution.
+    They are left weighted and reviewed at the solution. It is given up early if its evidence is far
+    short of one `to_beat`.
     """
+    regroup = True
     for round_ in range(_ROUNDS):
         weighed_at = focus
         size_errors(model, readings, problem, focus)
         for reading in readings:
             reading.inlier |= not problem.robust
-        weigh(readings, problem, noise)
+        weigh(readings, problem, noise, regroup)
         focus = iterate(model, readings, problem, noise, descent, focus, 1.0)
         review(readings, problem, noise, descent, focus)
         if round_ == _ROUNDS - 1:
             break
+        judged = round_ >= _FAIR_TRIAL and to_beat > -math.inf
+        if judged and evidence(readings, problem, noise, descent) < to_beat - _HOPELESS:
+            break
 
         # Late on, readings may only leave, so that one on the verge cannot swing for ever.
-        change, early = 0, round_ < _ROUNDS // 2
+        change, renamed, early = 0, False, round_ < _ROUNDS // 2
         if problem.robust:
             change = sort_out(readings, problem, noise, early)
-            if (
-                early
-                and (round_ == 0 or not change)
-                and reidentify(model, readings, problem, focus)
-            ):
-                change = max(change, 1)
-        east_km, north_km = offset_km(weighed_at, focus)
-        shift_km = math.sqrt(east_km**2 + north_km**2 + (focus.depth_km - weighed_at.depth_km) ** 2)
-        reach_km = plausible_km(readings, problem, focus)
-        settled = not change and (shift_km < 0.05 * reach_km or not early)
+            if early and (round_ == 0 or not change):
+                renamed = reidentify(model, readings, problem, focus)
+                change = max(change, int(renamed))
+        regroup = (
+            apart_km(weighed_at, focus) > 0.05 * plausible_km(readings, problem, focus) or renamed
+        )
+        settled = not change and not (regroup and early)
         for reading in readings:
             vanished = reading.weight > 0 and math.isnan(reading.residual_s)
             appeared = not problem.robust and not reading.inlier and takes_part(reading)
             settled &= not (vanished or (appeared and early))
         # A blunder that has just left would still inflate the levels.
         if (change < 2 or round_ >= 3) and not problem.plain:
-            if settled and _is_settled(noise.pick) and _is_settled(noise.model):
+            if settled and noise.pick.rise + noise.model.rise < _SETTLED:
                 break
             for_picks = noise.pick.wanted / noise.pick.value
             for_model = noise.model.wanted / noise.model.value
@@ -136,8 +148,3 @@ def settle(
         elif settled:
             break
     return focus
-
-
-@inlined
-def _is_settled(level: Level) -> bool:
-    return level.value / _SETTLED < level.wanted < level.value * _SETTLED

@@ -4,10 +4,9 @@ import math
 
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.location.solver.equations import is_datum
-from hypocentre.location.solver.geometry import focus_in
+from hypocentre.location.solver.geometry import apart_km, focus_in
 from hypocentre.location.solver.records import NOBODY, Focus, Reading
 from hypocentre.location.solver.search.candidates import (
-    apart_km,
     attempt,
     best_focus,
     is_raised,
