@@ -11,7 +11,7 @@ import numba
 from hypocentre import cache
 
 # NaN marks a missing arrival, so the fast-math flags that assume finite numbers stay off.
-OPTIONS = {"nogil": True, "error_model": "numpy"}
+OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
 def inner(function: Callable[..., Any], inline: bool) -> Any:
