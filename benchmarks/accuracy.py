@@ -27,7 +27,8 @@ def synthetic():
         picks, stations, model = read_set(name)
         results = {
             "`locate`": hc.locate(picks, stations, model).origins,
-            "without `uncertainty_s`": hc.locate(_unstated(picks), stations, model).origins,
+            "`--model-error 0`": _exact(picks, stations, model),
+            "and without `uncertainty_s`": _exact(_unstated(picks), stations, model),
             "`--misfit l2`": hc.locate(picks, stations, model, misfit="l2").origins,
             **{peer: read_solutions(name, file) for peer, file in PEERS.items()},
         }
@@ -40,14 +41,16 @@ def fresh():
     rows = {}
     for case in trials.CASES:
         picks, stations, truth = trials.trial(case, FRESH_EVENTS)
-        rows[case] = accuracy(hc.locate(picks, stations, trials.LAYERS).origins, truth)
+        rows[case] = accuracy(_exact(picks, stations, trials.LAYERS), truth)
     picks, stations, truth = trials.trial("second network, 10% outliers", FRESH_EVENTS)
     for label, changed in (
         ("10% outliers, no `uncertainty_s`", _unstated(picks)),
         ("10% outliers, errors understated 3 times", picks.eval("uncertainty_s = uncertainty_s/3")),
     ):
-        rows[label] = accuracy(hc.locate(changed, stations, trials.LAYERS).origins, truth)
-    print_table(f"{FRESH_EVENTS:,} simulated events each", "Case", rows)
+        rows[label] = accuracy(_exact(changed, stations, trials.LAYERS), truth)
+    by_default = hc.locate(picks, stations, trials.LAYERS).origins
+    rows["10% outliers, default model error"] = accuracy(by_default, truth)
+    print_table(f"{FRESH_EVENTS:,} simulated events each, `--model-error 0`", "Case", rows)
 
 
 def real():
@@ -97,6 +100,10 @@ def distant():
     began = time.perf_counter()
     hc.locate(largest, stations)
     print(f"\n{len(largest)} picks are located in {time.perf_counter() - began:.2f} s")
+
+
+def _exact(*data):
+    return hc.locate(*data, model_error_pct=0).origins
 
 
 def _unstated(picks):
