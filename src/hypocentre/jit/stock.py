@@ -10,8 +10,8 @@ import numba
 
 from hypocentre import cache
 
-# NaN marks a missing arrival, so the fast-math flags that assume finite numbers stay off.
-OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+# Fast-math stays off: NaN marks a missing arrival, and grazing rays need x² − x² to be exactly 0.
+OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 def inner(function: Callable[..., Any], inline: bool) -> Any:
