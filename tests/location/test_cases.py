@@ -122,8 +122,7 @@ def test_back_azimuths_locate_from_one_station_or_two(file):
 def test_three_intervals_give_a_place_but_no_time(file):
     result = solve("textbook-s-minus-p", file)
     origin = result.origins.iloc[0]
-    assert off(result, 0)["epicentre_km"] < 1
-    assert origin["depth_min_km"] == 0
+    assert off(result, 0)["focus_km"] < 1
     assert pd.isna(origin["time"])
     assert pd.isna(origin["time_error_s"])
     assert "time_unknown" in flags(result)

@@ -183,12 +183,13 @@ def _fit(origin: Origin, misfit: str, scale: Scale) -> str:
 
 def _network(origin: Origin, scale: Scale) -> str:
     if not origin["n_stations"]:
-        return "no times were used" + ", only directions" * ("from_origin" not in origin["flags"])
+        return "no picks were used"
+    only = "" if origin["n_used"] else " (only directions)"
     nearest = scale.length(origin["nearest_km"], 1)
     if (unit := scale.distance_unit(origin["nearest_km"])).symbol == "deg":
         nearest = f"{origin['nearest_km'] * unit.factor:.1f} deg"
     return (
-        f"{counted(int(origin['n_stations']), 'station')}, nearest {nearest}, "
+        f"{counted(int(origin['n_stations']), 'station')}{only}, nearest {nearest}, "
         f"gap {origin['gap_deg']:.0f}°, secondary gap {origin['secondary_gap_deg']:.0f}°"
     )
 

@@ -184,6 +184,17 @@ def longest_km2(origin: Origin) -> float:
 def add_source_side_error(problem: Problem, profile: Profile, origin: Origin) -> None:
     """Structure nearer than any station bends all rays alike, just as a move of the focus would."""
     shift_km2 = (problem.model_error * min(profile.nearest_km, _SOURCE_SIDE_KM)) ** 2
+    if problem.free_depth and shift_km2 > 0:
+        depth_km, more_km = origin.focus.depth_km, origin.student * math.sqrt(shift_km2)
+        up_km = math.hypot(depth_km - origin.depth_min_km, more_km)
+        down_km = math.hypot(origin.depth_max_km - depth_km, more_km)
+        origin.pick_depth_share *= (
+            (origin.depth_max_km - origin.depth_min_km) / (up_km + down_km + 1e-300)
+        ) ** 2
+        origin.depth_min_km = max(depth_km - up_km, problem.min_depth_km)
+        origin.depth_max_km = min(depth_km + down_km, problem.max_depth_km)
+        origin.covariance[DEPTH, DEPTH] += shift_km2
+        profile.unseen[DEPTH, DEPTH] += shift_km2
     shift_km2 *= problem.free_epicentre
     across_km2 = origin.covariance[EAST, EAST] + origin.covariance[NORTH, NORTH] + 1e-300
     origin.model_share = 1 - (1 - origin.model_share) * across_km2 / (across_km2 + 2 * shift_km2)

@@ -97,6 +97,8 @@ def conclude(
     default_km = options.default_depth_km
     if math.isnan(default_km):
         default_km = problem.scale * DEFAULT_DEPTH_KM + (1 - problem.scale) * problem.level_km
+    if math.isnan(options.default_depth_km) and not problem.free_time and not problem.n_directions:
+        default_km = max(problem.level_km, 0.0)  # circles of S−P are drawn for a surface source
     default_km = min(max(default_km, problem.min_depth_km), problem.max_depth_km)
     starved = problem.count < problem.unknowns
     if problem.free_depth and (starved or depth_is_unresolved(problem, default_km, origin)):

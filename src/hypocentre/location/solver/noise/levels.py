@@ -12,7 +12,7 @@ from hypocentre.location.solver.state import Level, Problem
 
 # Against a level below and above the expected. σ is known to 13% where it is stated, and to a
 # factor of 2 where it is not. A model's errors may well not show in the residuals at all.
-STATED_BELIEFS, DEFAULT_BELIEFS, MODEL_BELIEFS = (30.0, 30.0), (1.0, 1.0), (0.5, 2.0)
+STATED_BELIEFS, DEFAULT_BELIEFS, MODEL_BELIEFS = (30.0, 30.0), (1.0, 1.0), (0.25, 2.0)
 # Of the model error that the bars allow for, residuals are expected to show about half, and hardly
 # any once station terms have taken it up.
 _SHOWN, _SHOWN_AFTER_TERMS = 0.5, 0.01

@@ -28,7 +28,7 @@ _ROUNDS = 24
 # After so many rounds, a descent that is so far behind in log probability will not catch up.
 _FAIR_TRIAL, _HOPELESS = 2, 8.0
 # A change in the levels that gains less than this in log probability hardly changes the focus.
-_SETTLED = 0.7
+_SETTLED = 0.4
 _PLUNGE = 0.25
 
 
