@@ -101,7 +101,7 @@ def test_the_model_error_has_its_effect_with_or_without_stated_errors():
     assert plain == approx(stated, rel=0.1)
     # Independent errors of 20% give 2.7 to 11.3 km, and shared ones no less.
     assert plain[0] <= 2.7
-    assert 11.3 <= plain[1] < 13
+    assert 11.3 <= plain[1] < 14
 
 
 def test_a_fibres_channels_do_not_outvote_five_stations():

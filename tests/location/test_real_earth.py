@@ -106,7 +106,7 @@ def test_a_focus_above_the_nearest_ground_is_flagged(placed, shaken):
 def test_random_problems_have_few_confident_misses_and_lost_minima():
     table = sweep.sweep(1200, seed=7)
     # Rates of 0.1% and 0.2% give more than this once in a hundred draws.
-    assert table["confident_miss"].sum() <= 4
+    assert table["strict_miss"].sum() <= 4
     assert table["lost_minimum"].sum() <= 7
     assert table.query("family == 'flat'")["warned"].mean() < 0.4
 
@@ -174,7 +174,7 @@ def test_the_public_imperfect_earths(shared):
 @pytest.mark.parametrize("name", ["italy_2016", "calaveras"])
 def test_halves_of_real_networks_agree(shared, name):
     data = read_set(name)
-    held = pd.concat(real_earth.agreement(*data, seed=seed) for seed in range(4))
+    held = pd.concat(real_earth.agreement(*data, seed=seed) for seed in range(10))
     assert (held[["ellipse", "depth"]].mean() >= [0.85, 0.8]).all()
 
 

@@ -12,7 +12,7 @@ from hypocentre.location.solver.state import Level, Problem
 
 # Against a level below and above the expected. σ is known to 13% where it is stated, and to a
 # factor of 2 where it is not. A model's errors may well not show in the residuals at all.
-STATED_BELIEFS, DEFAULT_BELIEFS, MODEL_BELIEFS = (30.0, 30.0), (1.0, 1.0), (0.25, 2.0)
+STATED_BELIEFS, DEFAULT_BELIEFS, MODEL_BELIEFS = (30.0, 30.0), (1.0, 1.0), (0.25, 1.0)
 # Of the model error that the bars allow for, residuals are expected to show about half, and hardly
 # any once station terms have taken it up.
 _SHOWN, _SHOWN_AFTER_TERMS = 0.5, 0.01
@@ -47,7 +47,7 @@ def suggest_level(
     squares, freedom = max(squares, 0.0) * level.value / expected, max(freedom, 1e-9)
     now = math.log(level.value / expected)
     before = freedom * now + squares * expected / level.value
-    level.gain, least = -math.inf, math.log(lowest / expected)
+    most, least = -math.inf, math.log(lowest / expected)
     # The heavy tail can make a second maximum, near the residuals' own estimate.
     for start in range(1 + (yields and squares > 2 * freedom)):
         x, held, belief = math.log(squares / freedom) if start else 0.0, 0.0, 0.0
@@ -60,8 +60,11 @@ def suggest_level(
             if abs(step) < 0.02 or x == least:
                 break
         gain = 0.5 * (before - freedom * x - squares * math.exp(-x)) - _penalty(x, beliefs, yields)
-        if gain > level.gain:
+        # Of two maxima, the broader holds more of the probability.
+        worth = gain - 0.5 * math.log(held + freedom + 1)
+        if worth > most:
+            most = worth
             level.wanted, level.gain = expected * math.exp(x), gain
-            level.belief = held if x > 0 else beliefs[1]
+            level.belief = held
             level.freedom = level.belief + freedom
     level.rise = level.gain + _penalty(now, beliefs, yields)

@@ -40,7 +40,7 @@ SITE_WIDTH = 0.1
 # station's own. A trace of it keeps the algebra well conditioned.
 _UNSHARED, _UNSHARED_FROM_KM, _LEAST_UNSHARED = 0.3, 100.0, 0.01
 
-_EXACT_UP_TO, _READINGS_PER_TERM = 40, 8
+_EXACT_UP_TO, _READINGS_PER_TERM = 40, 2
 
 new_paths, path_in = on_stack(Path, MOST_TERMS)
 
@@ -125,7 +125,7 @@ def _copy_path(source: Reading, path: Path) -> None:
 @inlined
 def _group(readings: Rows[Reading], paths: Path, count: int) -> None:
     """Give each new term to the reading least like any so far, and to those most like it."""
-    most = min(_EXACT_UP_TO + (count - _EXACT_UP_TO) // _READINGS_PER_TERM, MOST_TERMS)
+    most = min(max(_EXACT_UP_TO, count // _READINGS_PER_TERM), MOST_TERMS)
     n_terms, leader = 0, 0
     while not _shares(readings[leader]):
         leader += 1

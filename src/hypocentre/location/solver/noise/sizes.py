@@ -21,7 +21,7 @@ from hypocentre.traveltime.arrival import Packed, is_flat
 # sizes below are for this figure: in the crust as parts of it, along a path and for all speeds at
 # a depth, and in the upper mantle, which is more uniform.
 DEFAULT_MODEL_ERROR = 0.02
-PATH_PART, SPEED_PART = 0.75, 0.9
+PATH_PART, SPEED_PART = 0.72, 1.0
 _MANTLE_PATH_PART, _MANTLE_SPEED_PART = 0.7, 0.25
 # The width of structure: of basins and plutons, and of tectonic provinces (500 km at 8 km/s).
 STRUCTURE_KM = 30.0
