@@ -4,6 +4,7 @@ Kernels never allocate: callers hand them every array. On the versions of numba 
 allows the `shortcuts`; any other version takes the `stock` path, which is slower but documented.
 """
 
+import gc
 import os
 import sys
 import warnings
@@ -97,16 +98,20 @@ class _Notice(event.Listener):  # type: ignore[misc]
     given = False
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+        self._function, self._collects = function, False
 
     def on_start(self, started: Any) -> None:
         if getattr(started.data["dispatcher"], "py_func", None) is not self._function:
             return
+        # The compiler makes millions of objects and drops few, so collecting them is time lost.
+        self._collects = gc.isenabled()
+        gc.disable()
         # A record is passed for one that it extends on purpose.
         warnings.filterwarnings("ignore", "(?s).*has been considered a subtype of")
         if not _Notice.given and not QUIET.is_set() and sys.stderr:
             _Notice.given = True
             print("hypocentre: compiling on first use; later runs start at once", file=sys.stderr)
 
-    def on_end(self, _: object) -> None:
-        """Nothing more to say."""
+    def on_end(self, ended: Any) -> None:
+        if getattr(ended.data["dispatcher"], "py_func", None) is self._function and self._collects:
+            gc.enable()
