@@ -12,13 +12,11 @@ from hypocentre.location.advice.findings import (
     wrong_distances,
     wrong_speeds,
 )
-from hypocentre.location.advice.patterns import Patterns
+from hypocentre.location.advice.patterns import FEWEST_EVENTS, Patterns
 from hypocentre.location.batch import Job
 from hypocentre.location.settings import Settings
 from hypocentre.traveltime.model import Model, travel_times
 
-# With fewer, a pattern may be that of some odd events, and `calibrate` has too little to go on.
-_FEWEST_EVENTS = 20
 _MOST_NAMED = 5
 _UPPER_CRUST_KM = 10.0  # where most local rays run
 _LOCAL_PART = 0.9  # of the picks, in a local network
@@ -34,7 +32,7 @@ _FIT_SPEEDS = (
 
 def advice(patterns: Patterns, job: Job) -> tuple[str, ...]:
     """A remark for each pattern that noise does not explain; none for a few events."""
-    if patterns.n_events < _FEWEST_EVENTS or not patterns.stations:
+    if patterns.n_events < FEWEST_EVENTS or not patterns.stations:
         return ()
     model, (codes, sums, bands) = job.model, patterns.tables()
     speeds = wrong_speeds(sums)
