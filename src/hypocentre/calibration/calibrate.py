@@ -20,7 +20,7 @@ from hypocentre.location.chunks import worker_count
 from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.locate import locate, make_job
 from hypocentre.location.result import Locations
-from hypocentre.location.settings import Keywords, Settings
+from hypocentre.location.settings import Keywords, Settings, pack_options
 from hypocentre.matching import stations_in_picks
 from hypocentre.selection import Selection
 from hypocentre.station_faults import sound_stations
@@ -128,10 +128,16 @@ def _fit(
     on_step: Callable[[], object],
 ) -> tuple[Problem, Solution, pd.DataFrame]:
     """The trial fit, its test on the withheld events, and from there the fit to all."""
-    events_of = partial(Events, job=job, workers=workers)
-    events, n_terms = events_of(picks), 2 * len(station_names(job.stations)[1])
+    # The inversion takes the picks' errors as independent, so its foci must minimise that misfit.
+    exact = replace(job.settings, model_error_pct=0.0)
+    inner = replace(job, settings=exact, options=pack_options(exact, job.model))
+    events_of = partial(Events, job=inner, workers=workers)
+    events, n_terms = Events(picks, job, workers), 2 * len(station_names(job.stations)[1])
     before = events.locate(job.model, np.zeros(n_terms))
-    scatter_s = float(np.median(before.sigma_s[before.used])) if before.used.any() else 0.0
+    # Without a model error, the picks' errors grow to hold the delays that are sought.
+    every = events_of(picks)
+    plain = every.locate(job.model, np.zeros(n_terms))
+    scatter_s = float(np.median(plain.sigma_s[plain.used])) if plain.used.any() else 0.0
     layers = job.model.table if fit_velocities else None
     problem = Problem(job.model, layers, n_terms, max(3 * scatter_s, _LEAST_TERM_SIZE_S), min_picks)
 
@@ -149,7 +155,7 @@ def _fit(
         "before_s": before.residual_s[compared],
         "after_s": after.residual_s[compared],
     }
-    solution = invert(problem, events, values, on_step)
+    solution = invert(problem, every, values, on_step)
     return problem, solution, pd.DataFrame(withheld)
 
 
