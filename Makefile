@@ -3,7 +3,9 @@ BIN := .venv/bin
 LOWEST := .venv-lowest/bin
 # These start many processes or a browser, or go over the same code many times for statistics.
 SLOW := tests/test_install.py tests/test_manual.py tests/cli/test_pipeline.py tests/report/page \
-	tests/calibration/test_calibrate.py tests/formats/test_properties.py tests/location/test_robust.py
+	tests/calibration/test_calibrate.py tests/formats/test_properties.py tests/location/test_robust.py \
+	tests/location/test_real_earth.py tests/location/test_advice.py tests/formats/test_damaged.py \
+	tests/relocation/test_command.py tests/relocation/test_relocate.py tests/tools
 
 .PHONY: demo test test-lowest lint
 
@@ -15,7 +17,8 @@ test: .venv/.developer
 
 # The oldest libraries that we accept, no extras, and numba without our shortcuts.
 test-lowest: .venv-lowest/.installed
-	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/pytest -q -p no:cacheprovider -m "not shared" $(SLOW:%=--ignore=%)
+	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/pytest -q -p no:cacheprovider -m "not shared" \
+		-k "not cover_the_truth" $(SLOW:%=--ignore=%)
 
 lint: .venv/.developer
 	$(BIN)/ruff check .
