@@ -80,8 +80,9 @@ class Events:
         if model is not job.model:
             batch = replace(batch, packed=model.packed)
         picks = batch.picks.copy()
-        picks["calibrated"] |= np.append(terms_s, 0.0)[self.term] != 0
-        picks["time_s"] -= np.append(terms_s, 0.0)[self.term]
+        term_s = np.append(terms_s, 0.0)[self.term]
+        picks["calibrated"] |= term_s != 0
+        picks["time_s"] -= term_s
         edges = np.unique(np.linspace(0, len(self.ids), 2 * self._workers + 1).astype(int))
         # The solver writes in `sites`, so each thread needs its own.
         parts = (

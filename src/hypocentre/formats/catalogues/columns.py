@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.formats.parsing.fields import NUMBER
+from hypocentre.formats.tabular.cells import as_mask
 from hypocentre.geodesy import Floats
 
 # An array of strings, in which null stands for nothing to write.
@@ -27,10 +28,6 @@ def as_text(values: Any) -> Text:
 
 def as_column(text: Text) -> Any:
     return pd.Series(text.to_pandas(), dtype="str").array
-
-
-def as_mask(flags: pa.Array) -> Mask:
-    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
 
 
 def equals(text: Text, *words: str) -> Mask:

@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hypocentre.formats.sources.source import Source
-from hypocentre.formats.tabular.cells import TEXT, mask
+from hypocentre.formats.tabular.cells import TEXT, as_mask
 from hypocentre.formats.tabular.numbers import readable
 
 _PAIR = re.compile(
@@ -40,8 +40,8 @@ def blocks(source: Source) -> Iterator[pd.DataFrame]:
         # The last header of the block before is put first, in the place of the line before.
         text = pa.array([header + "\n" + block.decode()[:-1]], TEXT)
         lines = pc.utf8_trim_whitespace(pc.split_pattern(text, "\n").flatten())
-        is_header = mask(pc.starts_with(lines, "#"))
-        is_row = ~is_header & ~mask(pc.or_(pc.equal(lines, ""), pc.starts_with(lines, "*")))
+        is_header = as_mask(pc.starts_with(lines, "#"))
+        is_row = ~is_header & ~as_mask(pc.or_(pc.equal(lines, ""), pc.starts_with(lines, "*")))
         headers = np.flatnonzero(is_header)
         if is_row.any():
             yield _rows(source, lines, headers, np.flatnonzero(is_row), first_line)

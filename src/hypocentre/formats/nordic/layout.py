@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from hypocentre.formats.catalogues.columns import (
     Integers,
     Text,
-    as_mask,
     gathered,
     glued,
     where,
     whole,
 )
 from hypocentre.formats.parsing.fields import DAY_US
+from hypocentre.formats.tabular.cells import as_mask
 
 
 def fitted(values: ArrayLike, width: int, decimals: int) -> Text:

@@ -13,7 +13,6 @@ from hypocentre.formats.catalogues.columns import (
     Mask,
     Text,
     as_column,
-    as_mask,
     equals,
     holds,
     mapped,
@@ -25,6 +24,7 @@ from hypocentre.formats.catalogues.columns import (
 from hypocentre.formats.parsing.fields import DAY_US, SECOND_US
 from hypocentre.formats.parsing.marks import measured
 from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S
+from hypocentre.formats.tabular.cells import as_mask
 from hypocentre.geodesy import KM_PER_DEG, Floats
 from hypocentre.phases import is_amplitude
 from hypocentre.tables import utc_times

@@ -10,7 +10,6 @@ from hypocentre.errors import printable
 from hypocentre.formats.catalogues.columns import (
     Integers,
     Text,
-    as_mask,
     decimal,
     equals,
     gathered,
@@ -20,6 +19,7 @@ from hypocentre.formats.catalogues.columns import (
     where,
 )
 from hypocentre.formats.parsing.identifiers import own_resource_id, resource_id
+from hypocentre.formats.tabular.cells import as_mask
 
 
 def tag(name: str, content: Text) -> Text:

@@ -12,7 +12,6 @@ from hypocentre.formats.catalogues.columns import (
     Mask,
     Text,
     as_column,
-    as_mask,
     equals,
     holds,
     mapped,
@@ -25,6 +24,7 @@ from hypocentre.formats.parsing.fields import iso_time_us
 from hypocentre.formats.parsing.identifiers import resource_name
 from hypocentre.formats.quakeml.names import POLARITIES
 from hypocentre.formats.quakeml.scan import FIELDS, Scan
+from hypocentre.formats.tabular.cells import as_mask
 from hypocentre.geodesy import Floats
 from hypocentre.phases import is_amplitude
 from hypocentre.tables import ONSETS, utc_times

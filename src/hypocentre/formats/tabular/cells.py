@@ -155,7 +155,7 @@ class Cells:
         return int(self.lines[row]) if self.lines.name == "line" else None
 
 
-def mask(flags: pa.Array) -> Mask:
+def as_mask(flags: pa.Array) -> Mask:
     """Arrow's flags as NumPy's; null is False."""
     return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
 

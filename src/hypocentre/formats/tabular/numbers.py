@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hypocentre.errors import InputError, listed, warn
-from hypocentre.formats.tabular.cells import Cells, Text, blanked, cast_or_none, glued, mask
+from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, cast_or_none, glued
 from hypocentre.geodesy import Floats
 
 NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
@@ -38,7 +38,7 @@ def numbers(cells: Cells, role: str, *, as_given: bool = False) -> Floats:
         unit = (column.unit or role.partition("_")[2]).replace("_", "/")
         text = _with_points(cells, role, pc.replace_substring_regex(text, f" ?{unit}$", ""), large)
         plain = readable(text)
-        cells.fault(mask(pc.and_(plain.is_null(), text.is_valid())), role, "is not a number")
+        cells.fault(as_mask(pc.and_(plain.is_null(), text.is_valid())), role, "is not a number")
     return _scaled(plain.to_numpy(zero_copy_only=False), 1 if as_given else column.factor)
 
 
@@ -66,13 +66,13 @@ def degrees(cells: Cells, role: str) -> Floats:
         angles = [_angle(cell, sides) for cell in encoded.dictionary.to_pylist()]
         plain = pa.array(angles, pa.float64()).take(encoded.indices)
         example = "42.51 or 42°30.6'" + sides[0]
-        bad = mask(pc.and_(plain.is_null(), text.is_valid()))
+        bad = as_mask(pc.and_(plain.is_null(), text.is_valid()))
         cells.fault(bad, role, f"is not a {role} such as {example}", text)
     values = plain.to_numpy(zero_copy_only=False)
     if cells.header.roles[role].factor > 0:
         return np.asarray(values)
     # Under "longitude (W)", a cell that names its own hemisphere is not turned round again.
-    lettered = mask(pc.match_substring_regex(text, r"(?i)[NSW]|^E|E$"))
+    lettered = as_mask(pc.match_substring_regex(text, r"(?i)[NSW]|^E|E$"))
     return np.asarray(np.where(lettered, values, -values))
 
 
@@ -131,7 +131,7 @@ def _with_points(cells: Cells, role: str, text: Text, large: bool) -> Text:
         marks = _decimal_marks(cells)
         if len(marks) == 2 or (not marks and cells.delimiter != ";"):
             doubtful = pc.match_substring_regex(text, _thousands(",") + "$")
-            cells.fault(mask(doubtful), role, "may have a decimal or a thousands comma")
+            cells.fault(as_mask(doubtful), role, "may have a decimal or a thousands comma")
             text = pc.if_else(doubtful, None, text)
         for mark, other in (",.", ".,"):
             decimals = rf"([{other}]\d+)" + ("?$" if marks == {other} else "$")

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hypocentre.errors import InputError, listed, warn
-from hypocentre.formats.tabular.cells import Cells, Text, blanked, glued, mask
+from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, glued
 from hypocentre.formats.tabular.numbers import (
     degrees,
     elevations_m,
@@ -134,7 +134,7 @@ def _from_file_names(codes: Text, always: bool = False) -> Text:
 def _without_headings(cells: Cells) -> Cells:
     """Lists have headings, and stations that are yet to be surveyed."""
     roles = ("x_km", "y_km") if has_plane(cells) else ("latitude", "longitude")
-    empty = [mask(blanked(cells.raw(role)).is_null()) for role in roles]
+    empty = [as_mask(blanked(cells.raw(role)).is_null()) for role in roles]
     unplaced = empty[0] & empty[1]
     if not unplaced.any() or unplaced.all():
         return cells

@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import dates
-from hypocentre.formats.tabular.cells import Cells, Mask, Text, blanked, cast_or_none, glued, mask
+from hypocentre.formats.tabular.cells import (
+    Cells,
+    Mask,
+    Text,
+    as_mask,
+    blanked,
+    cast_or_none,
+    glued,
+)
 from hypocentre.formats.tabular.numbers import readable
 from hypocentre.tables import FINER_TIMES, microseconds, utc_times
 
@@ -121,7 +129,7 @@ class TimeReader:
             if lowest < 0:
                 return text
             marks = marks if highest > 1e8 else pc.match_substring_regex(text, _NO_PICK)
-        if (found := mask(marks)).any():
+        if (found := as_mask(marks)).any():
             self.unpicked = found
             shown = listed(sorted(text.filter(found).unique().to_pylist()), 3)
             label = cells.header.roles[role].label
@@ -139,7 +147,7 @@ class TimeReader:
             self.undated = False
             return self._from_nanoseconds(whole.to_numpy())
         since_us = self._counted(values, cells.header.roles[role].factor)
-        bad = (since_us == NO_TIME) & mask(text.is_valid())
+        bad = (since_us == NO_TIME) & as_mask(text.is_valid())
         cells.fault(bad, role, "is not a number of seconds like the other times", text)
         return since_us
 
@@ -170,18 +178,18 @@ class TimeReader:
         field = {f.name: pc.struct_field(parts, f.name) for f in parts.type}
         clock_us, sound = _clock_us(field)
         self._note_finer(pc.any(pc.match_substring_regex(field["second"], _FINER)).as_py())
-        has_date = mask(pc.not_equal(field["date"], ""))
+        has_date = as_mask(pc.not_equal(field["date"], ""))
         if self.undated is None and sound.any():
             self.undated = bool(2 * has_date.sum() < sound.sum())
         days = np.where(has_date, np.nan, 0) if self.undated else self._days(cells, field["date"])
         sound &= np.isfinite(days)
-        bad = ~sound & mask(text.is_valid())
+        bad = ~sound & as_mask(text.is_valid())
         if bad.any():
-            cut = bad & mask(pc.match_substring_regex(text, r"^\d\d:\d\d\.\d+$"))
+            cut = bad & as_mask(pc.match_substring_regex(text, r"^\d\d:\d\d\.\d+$"))
             remedy = "format the cells as yyyy-mm-dd hh:mm:ss.000, or give the .xlsx file"
             cells.fault(cut, role, f"lost its date and hour in a spreadsheet; {remedy}", text)
             cells.fault(bad, role, f"is not a date and time; {_EXAMPLE}", text)
-        short = sound & mask(pc.equal(field["second"], ""))
+        short = sound & as_mask(pc.equal(field["second"], ""))
         if short.any() and (sound & ~short).any() and not self.source.options.whole_minutes:
             remedy = "if it is on the minute, add :00 or give --whole-minutes"
             cells.fault(short, role, f"has no seconds; {remedy}", text)
@@ -246,9 +254,9 @@ def _clock_us(field: dict[str, Text]) -> tuple[Micros, NDArray[np.bool_]]:
         for name in ("hour", "minute", "second", "zone_hour", "zone_minute")
     )
     half = pc.utf8_upper(field["half"])
-    halved = mask(pc.not_equal(half, ""))
-    sound = mask(field["hour"].is_valid()) & (hour <= np.where(halved, 12, 24)) & (minute <= 60)
-    hour = np.where(halved, hour % 12 + 12 * mask(pc.equal(half, "PM")), hour)
-    zone = (60 * zone_hour + zone_minute) * np.where(mask(pc.equal(field["sign"], "-")), -1, 1)
+    halved = as_mask(pc.not_equal(half, ""))
+    sound = as_mask(field["hour"].is_valid()) & (hour <= np.where(halved, 12, 24)) & (minute <= 60)
+    hour = np.where(halved, hour % 12 + 12 * as_mask(pc.equal(half, "PM")), hour)
+    zone = (60 * zone_hour + zone_minute) * np.where(as_mask(pc.equal(field["sign"], "-")), -1, 1)
     clock_us = np.rint(((60 * hour + minute - zone) * 60 + second) * 1e6).astype(np.int64)
     return clock_us, sound & (zone_hour <= 14) & (zone_minute < 60)

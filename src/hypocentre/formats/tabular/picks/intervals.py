@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hypocentre.errors import warn
-from hypocentre.formats.tabular.cells import TEXT, Cells, Mask, mask
+from hypocentre.formats.tabular.cells import TEXT, Cells, Mask, as_mask
 from hypocentre.formats.tabular.header import Header
 from hypocentre.formats.tabular.numbers import numbers
 from hypocentre.formats.tabular.times import NO_TIME, TimeReader
@@ -24,7 +24,7 @@ def interval_rows(cells: Cells) -> tuple[Cells, Cells | None]:
     """The rows with times, and those whose phase is S-P, under a header that says so."""
     if not cells.header.has("phase", "time"):
         return cells, None
-    is_interval = mask(pc.is_in(cells.raw("phase"), _LABELS))
+    is_interval = as_mask(pc.is_in(cells.raw("phase"), _LABELS))
     if not is_interval.any():
         return cells, None
     intervals, roles = cells.only(is_interval), dict(cells.header.roles)

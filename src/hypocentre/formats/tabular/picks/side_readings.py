@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hypocentre.errors import listed, warn
-from hypocentre.formats.tabular.cells import TEXT, Cells, Text, blanked, mask
+from hypocentre.formats.tabular.cells import TEXT, Cells, Text, as_mask, blanked
 from hypocentre.formats.tabular.numbers import numbers, readable
 from hypocentre.geodesy import Floats
 
@@ -36,8 +36,8 @@ def side_readings(cells: Cells) -> dict[str, Any]:
         columns["onset"] = _words(cells, "onset", _ONSETS)
     if cells.header.has("sp_only"):
         marks = _spelt(blanked(cells.raw("sp_only")).fill_null("0"), _MARKS)
-        cells.fault(mask(marks.is_null()), "sp_only", "is not true or false")
-        columns["sp_only"] = mask(pc.equal(marks, "yes"))
+        cells.fault(as_mask(marks.is_null()), "sp_only", "is not true or false")
+        columns["sp_only"] = as_mask(pc.equal(marks, "yes"))
     return columns | _directions(cells) | _magnitude(cells) | _term(cells)
 
 
@@ -107,10 +107,10 @@ def _magnitude(cells: Cells) -> dict[str, Any]:
     if not cells.header.has("given_magnitude"):
         return {}
     text = cells.raw("given_magnitude")
-    changes = mask(pc.not_equal(text[1:], text[:-1]))
+    changes = as_mask(pc.not_equal(text[1:], text[:-1]))
     if cells.header.has("event"):
         events = cells.raw("event")
-        changes = changes & mask(pc.equal(events[1:], events[:-1]))
+        changes = changes & as_mask(pc.equal(events[1:], events[:-1]))
     if changes.any() and cells.header.roles["given_magnitude"].label != "given_magnitude":
         return {}
     kinds = {role: cells.text(role) for role in cells.present("given_magnitude_type")}

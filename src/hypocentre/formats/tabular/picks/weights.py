@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from hypocentre.errors import listed, warn
 from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S
 from hypocentre.formats.sources.source import Source
-from hypocentre.formats.tabular.cells import TEXT, Cells, mask
+from hypocentre.formats.tabular.cells import TEXT, Cells, as_mask
 from hypocentre.formats.tabular.numbers import numbers
 from hypocentre.geodesy import Floats
 
@@ -47,7 +47,7 @@ def quality(cells: Cells, phase: str = "") -> dict[str, Any]:
     if coded:
         _apply_codes(cells, coded, columns)
     if cells.header.has("used"):
-        _switch_off(columns, mask(pc.is_in(pc.ascii_lower(cells.raw("used")), _NOT_USED)))
+        _switch_off(columns, as_mask(pc.is_in(pc.ascii_lower(cells.raw("used")), _NOT_USED)))
     return columns
 
 
