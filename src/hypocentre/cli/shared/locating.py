@@ -14,6 +14,7 @@ import pandas as pd
 from hypocentre.cli.shared import cluster, inputs, options, results, runtime
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.pieces import pieces, rejoined
+from hypocentre.cli.shared.process import in_context
 from hypocentre.coordinates.boundary import Boundary
 from hypocentre.errors import counted, listed, printable, shows_progress, warn
 from hypocentre.formats.saving.table_writer import finer_digits
@@ -61,29 +62,28 @@ class Run:
             return False
         return self._n_failed < self._n_events
 
-    def _tasks(self, context: click.Context, jobs: int) -> Iterator[Callable[[], Chunk]]:
-        """Read the inputs. This goes on in another thread, to which click's context is lent."""
+    def _tasks(self, jobs: int) -> Iterator[Callable[[], Chunk]]:
+        """Read the inputs. This goes on in another thread."""
         settings = self._settings
-        with context.scope(cleanup=False):
-            detailed = self._format not in TABLE_FORMATS or self._drawn or bool(settings.residuals)
-            clockless = Selection(settings.sp_only)
-            unmatched = clockless.unmatched()
-            job, n_read = None, 0
-            for picks in self._chunks:
-                if job is None:
-                    job = self._job = self._first_job(picks)
-                elif "latitude" in picks and not settings.station_files and not self._boundary:
-                    job = replace(job, stations=_stations(picks))
-                if self._boundary:
-                    picks = self._boundary.picks(picks, inward=True)
-                unmatched = unmatched and unmatched & clockless.unmatched(picks)
-                n_read += len(picks)
-                n_later = round(n_read / (picks.attrs.get("progress") or 1.0)) - n_read
-                parts = pieces(picks, n_later, jobs)
-                self._n_pieces.append(len(parts))
-                yield from (partial(locate_chunk, part, job, detailed) for part in parts)
-            if unmatched:
-                warn(f"no pick matches {listed(sorted(unmatched))}")
+        detailed = self._format not in TABLE_FORMATS or self._drawn or bool(settings.residuals)
+        clockless = Selection(settings.sp_only)
+        unmatched = clockless.unmatched()
+        job, n_read = None, 0
+        for picks in self._chunks:
+            if job is None:
+                job = self._job = self._first_job(picks)
+            elif "latitude" in picks and not settings.station_files and not self._boundary:
+                job = replace(job, stations=_stations(picks))
+            if self._boundary:
+                picks = self._boundary.picks(picks, inward=True)
+            unmatched = unmatched and unmatched & clockless.unmatched(picks)
+            n_read += len(picks)
+            n_later = round(n_read / (picks.attrs.get("progress") or 1.0)) - n_read
+            parts = pieces(picks, n_later, jobs)
+            self._n_pieces.append(len(parts))
+            yield from (partial(locate_chunk, part, job, detailed) for part in parts)
+        if unmatched:
+            warn(f"no pick matches {listed(sorted(unmatched))}")
 
     def _first_job(self, picks: pd.DataFrame) -> Job:
         settings = self._settings
@@ -111,7 +111,7 @@ class Run:
         posterior = results.table_writer(settings.posterior, self._stack)
         executor, jobs = self._stack.enter_context(cluster.workers(settings))
         advance, done = self._progress_bar(), 0.0
-        solved = in_order(self._tasks(click.get_current_context(), jobs), jobs, executor)
+        solved = in_order(in_context(self._tasks(jobs)), jobs, executor)
         for chunk in rejoined(solved, iter(self._n_pieces.popleft, 0)):
             if self._boundary:
                 chunk = replace(chunk, locations=self._boundary.located(chunk.locations))

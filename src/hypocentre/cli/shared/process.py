@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import click
@@ -114,14 +114,27 @@ class _Pipe(io.FileIO):
             return len(data)
 
 
+def in_context(items: Iterator[Item]) -> Iterator[Item]:
+    """The same items, each drawn under the present click context in whichever thread asks.
+
+    That context is a thread's own, so it is never held between items: another may close this.
+    """
+    context = click.get_current_context()
+
+    def draw() -> list[Item]:
+        with context.scope(cleanup=False):
+            return list(islice(items, 1))
+
+    return chain.from_iterable(iter(draw, []))
+
+
 def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
     """The same items, the first of which is drawn from now on by another thread."""
-    context, first = click.get_current_context(), Future[list[Item]]()
+    lent, first = in_context(items), Future[list[Item]]()
 
     def draw() -> None:
         try:
-            with context.scope(cleanup=False):
-                first.set_result(list(islice(items, 1)))
+            first.set_result(list(islice(lent, 1)))
         except BaseException as error:
             first.set_exception(error)
 
