@@ -1,6 +1,6 @@
 """What kernels are written with: the decorators that compile them, and their records."""
 
 from hypocentre.jit.compiler import entry, inlined, kernel
-from hypocentre.jit.records import Record, Rows, on_stack
+from hypocentre.jit.records import Record, Rows
 
-__all__ = ["Record", "Rows", "entry", "inlined", "kernel", "on_stack"]
+__all__ = ["Record", "Rows", "entry", "inlined", "kernel"]

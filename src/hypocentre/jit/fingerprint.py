@@ -10,8 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
+
+from hypocentre.jit.deferred import Kernel
+from hypocentre.jit.mode import numba_version
 
 _SOURCES = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (hypocentre[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -22,10 +24,10 @@ def fingerprint(function: Callable[..., Any]) -> str:
     """A digest of the function's file, all of ours that it imports, and the compiler."""
     settings = [each for each in sorted(os.environ.items()) if each[0].startswith("NUMBA_")]
     settings = [each for each in settings if each[0] not in _NO_EFFECT]
-    compiler = (sys.version, numba.__version__, np.__version__, settings)
+    compiler = (sys.version, numba_version(), np.__version__, settings)
     enclosed = [_identity(cell.cell_contents) for cell in function.__closure__ or ()]
     digest = hashlib.sha256(repr((compiler, function.__qualname__, enclosed)).encode())
-    paths = [Path(function.__code__.co_filename)]
+    paths = [Path(function.__code__.co_filename), *_compiler_files()]
     for path in paths:
         source, imported = _read(path)
         digest.update(source)
@@ -33,9 +35,15 @@ def fingerprint(function: Callable[..., Any]) -> str:
     return digest.hexdigest()[:16]
 
 
+@cache
+def _compiler_files() -> list[Path]:
+    """Most of them are imported only to compile."""
+    return sorted(Path(__file__).parent.rglob("*.py"))
+
+
 def _identity(value: Any) -> str | bytes:
     """Of what a kernel's factory gave it: another kernel, or a constant."""
-    return fingerprint(value.py_func) if hasattr(value, "py_func") else pickle.dumps(value)
+    return fingerprint(value.function) if isinstance(value, Kernel) else pickle.dumps(value)
 
 
 @cache

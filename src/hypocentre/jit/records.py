@@ -1,6 +1,6 @@
 """Records: rows of structured arrays, declared as classes so that the type checker sees them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import (
     TYPE_CHECKING,
     Annotated,
@@ -15,12 +15,11 @@ from typing import (
     overload,
 )
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
 
 Row = TypeVar("Row", bound="Record")
 
+CACHE_LINE = 64
 _SCALARS = {float: "f8", int: "i8", bool: "?"}
 
 
@@ -62,9 +61,7 @@ class Record:
     @classmethod
     def aligned(cls) -> Rows[Self]:
         """One record of zeros that starts on a line of the cache, as vector instructions like."""
-        room = np.zeros(cls.dtype.itemsize + 64, np.uint8)
-        start = -room.ctypes.data % 64
-        return cast(Rows[Self], room[start : start - 64].view((np.record, cls.dtype)))
+        return cast(Rows[Self], aligned_zeros(1, cls.dtype))
 
     @classmethod
     def joined(cls, parts: list[Rows[Self]]) -> Rows[Self]:
@@ -72,37 +69,14 @@ class Record:
         return cast(Rows[Self], np.concatenate(parts, dtype=cls.dtype))
 
 
+def aligned_zeros(count: int, dtype: np.dtype[np.void]) -> np.ndarray[Any, Any]:
+    """Records of zeros, the first of which starts on a line of the cache."""
+    room = np.zeros(count * dtype.itemsize + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
+    return room[start : start - CACHE_LINE].view((np.record, dtype))
+
+
 def _format(kind: Any) -> Any:
     if isinstance(kind, type) and issubclass(kind, Record):
         return kind.dtype
     return get_args(kind)[1] if get_origin(kind) is Annotated else _SCALARS[kind]
-
-
-def on_stack(kind: type[Row], count: int) -> tuple[Callable[[], Row], Callable[[Row, int], Row]]:
-    """For kernels: a function that gives the first of `count` unset records, and one to pick any.
-
-    They last until the kernel returns. Each field, of 8 bytes, is stored as a column, which lets
-    the compiler turn a loop over the records into vector instructions.
-    """
-    if numba.config.DISABLE_JIT:
-        return lambda: kind.zeros(count)[0], lambda first, index: cast(Any, first).base[index]
-    names = list(kind.dtype.names or ())
-    formats = [kind.dtype[name] for name in names]
-    offsets = [8 * count * column for column in range(len(names))]
-    size = 8 * count * len(names)
-    columns = np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": size})
-    record = numba.from_dtype(columns)
-
-    def allocate(context: Any, builder: Any, *_: Any) -> Any:
-        with builder.goto_entry_block():
-            slot = builder.alloca(context.get_data_type(record))
-        slot.align = 64
-        return slot
-
-    def shift(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        first, index = arguments
-        column = builder.bitcast(first, context.get_value_type(numba.types.CPointer(numba.int64)))
-        return builder.bitcast(builder.gep(column, [index], inbounds=True), first.type)
-
-    new = intrinsic(lambda _: (record(), allocate))
-    return new, intrinsic(lambda _, first, index: (record(first, numba.int64), shift))

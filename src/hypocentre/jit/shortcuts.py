@@ -1,16 +1,17 @@
-"""Compiling sooner, and faster code, through numba's private parts; see `compiler.TESTED`."""
+"""Compiling sooner, and faster code, through numba's private parts; see `mode.TESTED`."""
 
-import hashlib
-import pickle
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba.core import caching, codegen, compiler, serialize
+from llvmlite import ir
+from numba.core import codegen, compiler, registry
+from numba.core.compiler_lock import global_compiler_lock
 
-from hypocentre import cache
 from hypocentre.jit import stock
+from hypocentre.jit.native import DOOR, MachineCode, words_of
+from hypocentre.jit.notice import compiling
 
 # No reference counts, whose atomic operations on shared model arrays would make threads queue.
 _OPTIONS = stock.OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
@@ -37,33 +38,50 @@ def inner(function: Callable[..., Any], inline: bool) -> Any:
     return dispatcher
 
 
-def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
-    """A kernel for Python, kept in our cache."""
-    dispatcher: Any = numba.njit(pipeline_class=_EntryCompiler, **_OPTIONS)(function)
-    dispatcher._cache = _Cache(name)
-    return dispatcher  # type: ignore[no-any-return]
+def machine_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> MachineCode:
+    """An entry with all that it calls, behind the door by which `native` comes in."""
+    with compiling(), global_compiler_lock:
+        dispatcher, kinds = inner(function, False), tuple(map(numba.typeof, arguments))
+        dispatcher.compile(kinds)
+        result = dispatcher.overloads[kinds]
+        returned = result.signature.return_type
+        if returned not in (numba.void, numba.int64):
+            raise TypeError(f"{function.__name__} must return an integer or nothing")
+        library = _Whole(result.target_context.codegen(), "entry")
+        library.enable_object_caching()
+        library.add_ir_module(_door(library, result, len(words_of(arguments))))
+        library.add_linking_library(result.library)
+        library.finalize()
+        called = [each.name for each in library._final_module.functions if each.is_declaration]
+        return MachineCode(
+            library._get_compiled_object(),
+            [name for name in called if not name.startswith("llvm.")],
+            returns=returned != numba.void,
+            # Addresses of large global arrays would not hold in another process.
+            portable=not library.has_dynamic_globals,
+        )
 
 
-class _Cache(caching.NullCache):  # type: ignore[misc]
-    """Numba's own would import its whole compiler, and SciPy's LAPACK, even to load."""
+def load_runtime() -> None:
+    """Make known to LLVM the functions that numba itself provides."""
+    registry.cpu_target.target_context.refresh()
 
-    def __init__(self, name: str) -> None:
-        self._name = name
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        name = self._file(signature, context)
-        parts = cache.load(name, lambda path: pickle.loads(path.read_bytes()))
-        return parts and compiler.CompileResult._rebuild(context, *parts)
+def _door(library: Any, result: Any, n_words: int) -> Any:
+    """`int door(int64 *words)`: calls the entry with the words, and leaves its value after them."""
+    module, word = library.create_ir_module("door"), ir.IntType(64)
+    entry = result.target_context.declare_function(module, result.fndesc)
+    door = ir.Function(module, ir.FunctionType(ir.IntType(32), [word.as_pointer()]), DOOR)
+    builder = ir.IRBuilder(door.append_basic_block())
+    value, error, *parameters = (each.type for each in entry.args)
+    assert len(parameters) == n_words
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        # Addresses of large global arrays would not hold in another process.
-        if not result.library.has_dynamic_globals:
-            name = self._file(signature, result.target_context)
-            cache.store(name, lambda file: file.write(serialize.dumps(result._reduce())))
+    def place(index: int, kind: Any) -> Any:
+        return builder.bitcast(builder.gep(door.args[0], [word(index)]), kind)
 
-    def _file(self, signature: Any, context: Any) -> str:
-        key = repr((list(map(str, signature)), context.codegen().magic_tuple()))
-        return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.bin"
+    given = [builder.load(place(at, kind.as_pointer())) for at, kind in enumerate(parameters)]
+    builder.ret(builder.call(entry, [place(n_words, value), place(n_words + 1, error), *given]))
+    return module
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -107,11 +125,9 @@ class _Whole(_Library):
 
 
 class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
-    library: type[_Library] = _Part
-
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
+        self.state.library = _Part(self.state.targetctx.codegen(), "kernel")
 
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
@@ -120,11 +136,3 @@ class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
         # Without the timers and events, which spell out every record's type for each pass.
         pipeline._runPass = lambda _, step, state: step.run_pass(state)
         return [pipeline]
-
-
-class _EntryCompiler(_PartCompiler):
-    library = _Whole
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.state.library.enable_object_caching()

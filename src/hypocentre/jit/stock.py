@@ -1,14 +1,17 @@
 """Compiling with nothing but what numba documents."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
 import numba
+from numba.core import event
 
 from hypocentre import cache
+from hypocentre.jit import lowering  # noqa: F401
+from hypocentre.jit.notice import compiling
 
 # Fast-math stays off: NaN marks a missing arrival, and grazing rays need x² − x² to be exactly 0.
 OPTIONS = {"nogil": True, "error_model": "numpy"}
@@ -24,6 +27,7 @@ def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
 
     Numba trusts its files, so each gets a checksum beside it and goes if it does not match.
     """
+    event.register("numba:compile", _Listener(function))
     folder = cache.cache_folder() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -50,6 +54,21 @@ def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
         return result
 
     return call
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Numba raises the event only when its cache has missed."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self._stack = function, ExitStack()
+
+    def on_start(self, started: Any) -> None:
+        if getattr(started.data["dispatcher"], "py_func", None) is self._function:
+            self._stack.enter_context(compiling())
+
+    def on_end(self, ended: Any) -> None:
+        if getattr(ended.data["dispatcher"], "py_func", None) is self._function:
+            self._stack.close()
 
 
 def _files(folder: Path) -> Iterator[tuple[Path, Path]]:

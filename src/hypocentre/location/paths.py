@@ -11,6 +11,7 @@ from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.geodesy import KM_PER_DEG, Floats, surface_point_km, unit_vector
 from hypocentre.jit import Rows
+from hypocentre.jit.lanes import new_stripes
 from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.solver.paths import Path, Start, trace_paths
 from hypocentre.location.solver.predict import DATUM_STATIONS
@@ -18,7 +19,7 @@ from hypocentre.location.solver.records import Reading, Sensor
 from hypocentre.phases import NAMES
 from hypocentre.tables import as_origins, as_stations
 from hypocentre.traveltime.arrival import Packed
-from hypocentre.traveltime.layered.rays import LANES
+from hypocentre.traveltime.gridded.lookup import PROBES
 from hypocentre.traveltime.model import (
     DEEPEST_KM,
     ModelSource,
@@ -75,7 +76,7 @@ def trace(
         if len(column) and not 0 <= column.min() <= column.max() < count:
             raise IndexError(f"a ray's {name} is out of range")
         paths[name] = column
-    trace_paths(model, starts, sites, paths, Reading.zeros(LANES))
+    trace_paths(model, starts, sites, paths, new_stripes(Reading, PROBES))
     return Traced(paths, starts["outside_km"])
 
 

@@ -16,14 +16,15 @@ import pandas as pd
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows, entry
+from hypocentre.jit.lanes import Stored, leading, striped
 from hypocentre.location.batch import Batch, Job
 from hypocentre.location.origins import COVARIANCES, focus_columns
 from hypocentre.location.result import Locations
 from hypocentre.location.solver import records
-from hypocentre.location.solver.equations import evaluate
+from hypocentre.location.solver.equations import evaluate, n_vanished
 from hypocentre.location.solver.geometry import focus_in, moved, store
-from hypocentre.location.solver.noise.shared import misfit_at
-from hypocentre.location.solver.records import DEPTH, EAST, NORTH, TIME, Origin, Place, Reading
+from hypocentre.location.solver.noise.normal import misfit_at
+from hypocentre.location.solver.records import DEPTH, EAST, NORTH, TIME, Origin, Place
 from hypocentre.location.solver.state import Workspace
 from hypocentre.location.solving import Solved, solve_batch
 from hypocentre.traveltime.arrival import Packed
@@ -64,13 +65,11 @@ def _sample(solved: Solved, model: Packed, count: int, rng: np.random.Generator)
     """Rows of a focus, then its offset from the solution in each unknown."""
     origin = solved.origins[0]
     level = solved.states[0].noise.pick
-    # Picks at unknown stations leave some rows blank.
-    readings = solved.readings[: np.count_nonzero(solved.readings["stated_weight"])]
     scale = level.wanted / level.value
 
     def assess(offsets: Floats) -> tuple[Floats, Floats]:
         foci, misfits = Place.zeros(len(offsets)), np.empty(len(offsets))
-        _misfits(model, readings, solved.states, solved.origins, offsets, foci, misfits)
+        _misfits(model, solved.readings, solved.states, solved.origins, offsets, foci, misfits)
         return foci.view(np.float64).reshape(-1, 5), misfits / scale
 
     offsets = _dispersed(origin, rng)
@@ -124,7 +123,7 @@ def _advance(
 @entry
 def _misfits(
     model: Packed,
-    readings: Rows[Reading],
+    stored: Stored,
     states: Rows[Workspace],
     origins: Rows[Origin],
     offsets: Floats,
@@ -132,7 +131,7 @@ def _misfits(
     misfits: Floats,
 ) -> None:
     """The focus and Σ w r² at each offset from the solution; infinite outside the depth bounds."""
-    origin = origins[0]
+    origin, readings = origins[0], leading(striped(stored), states[0].problem.n_readings)
     best = focus_in(origin.focus)
     for index, offset in enumerate(offsets):
         depth_km = best.depth_km + offset[DEPTH]
@@ -141,5 +140,4 @@ def _misfits(
         evaluate(model, readings, states[0].problem, focus)
         within = origin.top_km - 1e-9 <= depth_km <= origin.bottom_km + 1e-9
         misfits[index] = misfit_at(readings, states[0].noise) if within else math.inf
-        for reading in readings:
-            misfits[index] += _NO_ARRIVAL * (reading.weight > 0 and math.isnan(reading.residual_s))
+        misfits[index] += _NO_ARRIVAL * n_vanished(readings)

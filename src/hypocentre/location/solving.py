@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypocentre.jit import Rows
+from hypocentre.jit.lanes import Stored, new_stripes
 from hypocentre.location.batch import Batch, Job
 from hypocentre.location.solver.records import (
     Direction,
@@ -28,7 +29,7 @@ class Solved:
     fits: Rows[Fit]
     states: Rows[Workspace]
     traces: Rows[Trace]
-    readings: Rows[Reading]
+    readings: Stored
     directions: Rows[Direction]
     # Of the events whose outliers make a second earthquake; NaN elsewhere.
     seconds: Rows[Place]
@@ -44,12 +45,13 @@ def solve_batch(
     offsets = batch.offsets if only is None else batch.offsets[only : only + 2]
     rows, count = slice(offsets[0], offsets[-1]), len(offsets) - 1
     picks, directions = batch.picks[rows], batch.directions[rows].copy()
+    most_picks = int(np.diff(offsets).max(initial=0))
     solved = Solved(
         origins=Origin.zeros(count),
         fits=Fit.zeros(len(picks)),
         states=Workspace.aligned(),
         traces=Trace.zeros(count * job.settings.trace),
-        readings=Reading.zeros(np.diff(offsets).max(initial=0) * (3 if len(directions) else 1)),
+        readings=new_stripes(Reading, most_picks * (3 if len(directions) else 1)),
         directions=directions,
         seconds=Place.zeros(count),
     )

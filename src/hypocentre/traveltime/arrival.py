@@ -8,8 +8,8 @@ from hypocentre.jit import Record, Rows, entry, inlined
 from hypocentre.phases import LG, PMP, RG
 from hypocentre.traveltime.curves.lookup import curve_arrival
 from hypocentre.traveltime.gridded.lookup import Table, beyond_edge_km
-from hypocentre.traveltime.layered.gradients import Profile, profile_arrival, speed_at
-from hypocentre.traveltime.layered.rays import Layers, Ray, new_bundle, trace_rays
+from hypocentre.traveltime.layered.gradients import Profile, profile_arrival
+from hypocentre.traveltime.layered.rays import Layers, trace_rays
 from hypocentre.traveltime.spherical.lookup import (
     Path,
     SphericalTables,
@@ -20,9 +20,6 @@ from hypocentre.traveltime.spherical.lookup import (
 
 # Beyond this the Earth's curve matters.
 FLAT_RANGE_KM = 300.0
-
-# Time (s), dT/dΔ and dT/dh (s/km), and branch.
-Arrival = tuple[float, float, float, int]
 
 
 class Query(Record):
@@ -62,13 +59,13 @@ class Packed(NamedTuple):
 @inlined
 def is_flat(model: Packed, phase: int, distance_km: float) -> bool:
     """Whether the local model, of whatever kind, answers for this phase at this distance."""
-    return distance_km <= model.flat_km and (phase <= LG or PMP <= phase <= RG)
+    return (distance_km <= model.flat_km) & ((phase <= LG) | ((phase >= PMP) & (phase <= RG)))
 
 
 @inlined
 def is_bundled(model: Packed, phase: int) -> bool:
     """Whether a local ray is one of those that `trace_rays` does many of at once."""
-    return phase <= LG and len(model.flat.layers) > 0
+    return (phase <= LG) & (len(model.flat.layers) > 0)
 
 
 @inlined
@@ -78,13 +75,9 @@ def next_interface_km(model: Packed, from_km: float, to_km: float) -> float:
     NaN if there is none. A 3-D model has none, and a hung one none at a depth known beforehand.
     """
     found_km = math.nan
-    for wave in range(0 if model.hung else min(len(model.profile.slabs), 2)):
-        slabs = model.profile.slabs[wave]
-        for index in range(1, len(slabs)):
-            at_km = slabs[index].top_km
-            jump_km_s = slabs[index].top_km_s - speed_at(slabs[index - 1], at_km)
-            if abs(jump_km_s) > 1e-6 and (at_km - from_km) * (to_km - at_km) > 0:
-                found_km = to_km = at_km
+    for at_km in model.profile.jumps_km:
+        if (at_km - from_km) * (to_km - at_km) > 0 and not model.hung:
+            found_km = to_km = at_km
     return found_km
 
 
@@ -98,11 +91,6 @@ def outside_km(model: Packed, x_km: float, y_km: float, z_km: float, depth_km: f
         return -math.inf
     beside_km = beyond_edge_km(model.grids, (x_km, y_km, z_km), depth_km)
     return max(beside_km, model.top_km - depth_km, depth_km - model.bottom_km)
-
-
-@inlined
-def arrival_of(ray: Ray) -> Arrival:
-    return ray.time_s, ray.along_s_km, ray.down_s_km, ray.branch
 
 
 @inlined
@@ -127,21 +115,21 @@ def distant_arrivals(
 @entry
 def fill_arrivals(model: Packed, rays: Rows[Query]) -> None:
     """Answer for each row of `rays`, in any model but a 3-D one."""
-    lone, path = new_bundle(), new_paths()
+    path = new_paths()
     # One at a time, so that a ray's time never depends on which others were asked for.
     for ray in rays:
         if is_flat(model, ray.phase, ray.distance_km):
             datum_km = ray.elevation_km * model.hung
-            depth_km, sensor_km = ray.depth_km + datum_km, datum_km - ray.elevation_km
+            ray_is = (
+                ray.phase,
+                ray.distance_km,
+                ray.depth_km + datum_km,
+                datum_km - ray.elevation_km,
+            )
             if is_bundled(model, ray.phase):
-                lone.phase, lone.distance_km, lone.depth_km = ray.phase, ray.distance_km, depth_km
-                lone.sensor_km, lone.aim = sensor_km, 0.0
-                trace_rays(model.flat, lone, 1)
-                arrival = arrival_of(lone)
+                arrival = trace_rays(model.flat, *ray_is, True)
             else:
-                arrival = profile_arrival(
-                    model.profile, ray.phase, ray.distance_km, depth_km, sensor_km
-                )
+                arrival = profile_arrival(model.profile, *ray_is)
         else:
             path.phase, path.distance_km = ray.phase, ray.distance_km
             path.elevation_km = ray.elevation_km

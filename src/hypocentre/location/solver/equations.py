@@ -3,9 +3,10 @@
 import math
 
 from hypocentre.geodesy import MEAN_RADIUS_KM
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import blocks, leading, live, negated, total
 from hypocentre.location.solver.geometry import bearing, east_north, focus_at, moved, surface_km
-from hypocentre.location.solver.predict import predict
+from hypocentre.location.solver.predict import new_trials, predict, stand_in
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
     EXCLUDED,
@@ -13,6 +14,7 @@ from hypocentre.location.solver.records import (
     REFERENCE,
     Focus,
     Reading,
+    Readings,
 )
 from hypocentre.location.solver.state import Problem
 from hypocentre.traveltime.arrival import Packed
@@ -21,19 +23,28 @@ from hypocentre.traveltime.arrival import Packed
 @inlined
 def is_datum(reading: Reading) -> bool:
     """Whether a reading gives an equation, wherever the model has its phase."""
-    return reading.fate < EXCLUDED and reading.fate != REFERENCE
+    return live(reading) & (reading.fate < EXCLUDED) & (reading.fate != REFERENCE)
 
 
 @inlined
 def takes_part(reading: Reading) -> bool:
     """Whether a reading gives an equation at the latest trial focus."""
-    return is_datum(reading) and not math.isnan(reading.residual_s)
+    return is_datum(reading) & negated(math.isnan(reading.residual_s))
 
 
 @kernel
-def evaluate(model: Packed, readings: Rows[Reading], problem: Problem, focus: Focus) -> None:
+def n_vanished(readings: Readings) -> int:
+    """The weighted readings whose phase does not exist at the latest trial focus."""
+    count = 0
+    for reading in blocks(readings):
+        count += live(reading) & (reading.weight > 0) & math.isnan(reading.residual_s)
+    return total(count)
+
+
+@kernel
+def evaluate(model: Packed, readings: Readings, problem: Problem, focus: Focus) -> None:
     """Write the equation of condition of every reading."""
-    predict(model, readings[: problem.n_onsets], focus, 1)
+    predict(model, leading(readings, problem.n_onsets), focus)
     for index in range(problem.n_onsets if problem.differenced else 0):
         reading = readings[index]
         # Subtracting the equation of its P cancels the clock.
@@ -47,11 +58,11 @@ def evaluate(model: Packed, readings: Rows[Reading], problem: Problem, focus: Fo
     for index in range(problem.n_onsets, len(readings)):
         reading = readings[index]
         onset = readings[reading.partner]
-        reading.phase, reading.distance_km = onset.phase, onset.distance_km
+        reading.phase = onset.phase
         if reading.kind == BACKAZIMUTH:
             _equate_backazimuth(reading, onset, focus)
         else:
-            _equate_slowness(model, readings[index : index + 1], onset, focus)
+            _equate_slowness(model, reading, onset, focus)
         reading.distance_km, reading.east, reading.north = (
             onset.distance_km,
             onset.east,
@@ -74,16 +85,18 @@ def _equate_backazimuth(reading: Reading, onset: Reading, focus: Focus) -> None:
 
 
 @inlined
-def _equate_slowness(model: Packed, alone: Rows[Reading], onset: Reading, focus: Focus) -> None:
+def _equate_slowness(model: Packed, reading: Reading, onset: Reading, focus: Focus) -> None:
     """The slowness is dT/dΔ. One more ray, a little farther, gives both of its derivatives."""
-    reading = alone[0]
     step_km = 0.01 * math.hypot(onset.distance_km, focus.depth_km + onset.elevation_km) + 1e-9
     farther = moved(focus, -step_km * onset.east, -step_km * onset.north, 0.0, focus.depth_km)
-    predict(model, alone, farther, 1)
+    trials = leading(new_trials(), 1)
+    stand_in(onset, trials[0])
+    predict(model, trials, farther)
+    ray = trials[0]
     per_km = math.copysign(1 / step_km, onset.along_s_km)
-    by_distance = (reading.along_s_km - onset.along_s_km) * per_km
-    reading.by_depth = (reading.down_s_km - onset.down_s_km) * per_km
-    if math.isnan(reading.travel_time_s) or reading.branch != onset.branch:
+    by_distance = (ray.along_s_km - onset.along_s_km) * per_km
+    reading.by_depth = (ray.down_s_km - onset.down_s_km) * per_km
+    if math.isnan(ray.travel_time_s) or ray.branch != onset.branch:
         by_distance = reading.by_depth = 0.0
     reading.by_east, reading.by_north = -by_distance * onset.east, -by_distance * onset.north
     absent = math.isnan(onset.travel_time_s)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.lanes import leading
 from hypocentre.location.solver.equations import is_datum
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
@@ -20,9 +21,10 @@ from hypocentre.location.solver.records import (
     Direction,
     Pick,
     Reading,
+    Readings,
     Site,
 )
-from hypocentre.location.solver.sorting import median_value
+from hypocentre.location.solver.sorting import median_key
 from hypocentre.location.solver.state import Problem
 from hypocentre.phases import NAMES, P, S, arriving_wave
 
@@ -40,12 +42,12 @@ def gather(
     picks: Rows[Pick],
     directions: Rows[Direction],
     sites: Rows[Site],
-    slots: Rows[Reading],
+    slots: Readings,
     problem: Problem,
-) -> int:
+) -> Readings:
     """Copy the picks at known stations into `slots`, and link those of each station.
 
-    Excluded picks come too, so that they get a distance and a residual. Returns how many.
+    Excluded picks come too, so that they get a distance and a residual.
     """
     count = calibrated = 0
     for row in range(len(picks)):
@@ -62,13 +64,13 @@ def gather(
         reading.elevation_km, reading.ground_km = site.elevation_km, site.ground_km
         reading.partner = reading.reversed = NOBODY
         reading.term = 0
-        reading.aim, reading.later, reading.twin = 0.0, False, count
+        reading.later, reading.twin = False, count
         if site.last < count and slots[site.last].site == pick.site:
             reading.twin, slots[site.last].twin = slots[site.last].twin, count
         site.last = count
         count, calibrated = count + 1, calibrated + pick.calibrated
 
-    onsets = slots[:count]
+    onsets = leading(slots, count)
     problem.n_onsets, problem.calibrated = count, calibrated / max(count, 1)
     problem.repeated = problem.differenced = False
     _drop_restated_weights(onsets)
@@ -91,14 +93,15 @@ def gather(
                     direction.sigma[column],
                 )
                 reading.twin, reading.reversed, reading.later = count - 1, NOBODY, False
-                _mark_restated(slots[:count], problem)
-    return count
+                _mark_restated(leading(slots, count), problem)
+    problem.n_readings = count
+    return leading(slots, count)
 
 
 @inlined
-def _mark_restated(readings: Rows[Reading], problem: Problem) -> None:
+def _mark_restated(readings: Readings, problem: Problem) -> None:
     """Files often give a station's one back-azimuth on both its P and its S."""
-    reading = readings[-1]
+    reading = readings[len(readings) - 1]
     for index in range(problem.n_onsets, len(readings) - 1 if reading.kind == BACKAZIMUTH else 0):
         other = readings[index]
         if other.site == reading.site and other.time_s == reading.time_s:
@@ -106,7 +109,7 @@ def _mark_restated(readings: Rows[Reading], problem: Problem) -> None:
 
 
 @inlined
-def _drop_restated_weights(onsets: Rows[Reading]) -> None:
+def _drop_restated_weights(onsets: Readings) -> None:
     """Where the errors were made from the weights, as c / weight, do not apply them twice."""
     least_s, most_s = math.inf, 0.0
     for reading in onsets:
@@ -121,7 +124,7 @@ def _drop_restated_weights(onsets: Rows[Reading]) -> None:
 
 
 @inlined
-def _compare_twins(onsets: Rows[Reading], index: int, problem: Problem) -> None:
+def _compare_twins(onsets: Readings, index: int, problem: Problem) -> None:
     """Mark duplicates, repeated onsets, and an S that comes before every P of its station."""
     reading = onsets[index]
     twin, first_p, first_p_s = reading.twin, NOBODY, math.inf
@@ -143,7 +146,7 @@ def _compare_twins(onsets: Rows[Reading], index: int, problem: Problem) -> None:
 
 
 @inlined
-def _pair(onsets: Rows[Reading], index: int, problem: Problem) -> None:
+def _pair(onsets: Readings, index: int, problem: Problem) -> None:
     """Measure an S from the earliest P of its station, if either has no clock."""
     reading = onsets[index]
     twin, first, first_s = reading.twin, NOBODY, math.inf
@@ -162,13 +165,14 @@ def _pair(onsets: Rows[Reading], index: int, problem: Problem) -> None:
 
 
 @kernel
-def take_stock(readings: Rows[Reading], problem: Problem) -> None:
+def take_stock(readings: Readings, problem: Problem) -> None:
     """Count the data and the stations, and measure the size of the problem."""
     problem.count = problem.n_stations = problem.n_directions = 0
     problem.stated, problem.free_time = True, False
-    first, lags, level_km, aperture_km2 = NOBODY, 0, 0.0, 0.0
+    first, level_km, aperture_km2 = NOBODY, 0.0, 0.0
     for index in range(len(readings)):
         reading = readings[index]
+        reading.key = math.nan
         if not is_datum(reading):
             continue
         new_station = new_datum = True
@@ -179,7 +183,8 @@ def take_stock(readings: Rows[Reading], problem: Problem) -> None:
             problem.n_directions += 1
             new_station = not is_datum(readings[reading.partner])
             # A station's P and S come from the same direction.
-            for before in readings[problem.n_onsets : index]:
+            for earlier in range(problem.n_onsets, index):
+                before = readings[earlier]
                 if before.site == reading.site and reading.kind == before.kind == BACKAZIMUTH:
                     new_station = new_datum = False
         twin = reading.twin
@@ -188,15 +193,15 @@ def take_stock(readings: Rows[Reading], problem: Problem) -> None:
             if twin < index and is_datum(other):
                 new_station = False
                 new_datum &= other.reported != reading.reported
-            if reading.wave and not other.wave and other.fate < EXCLUDED and lags <= index:
-                readings[lags].sorted_value, lags = abs(reading.time_s - other.time_s), lags + 1
+            if reading.wave and not other.wave and other.fate < EXCLUDED:
+                reading.key = abs(reading.time_s - other.time_s)
             twin = other.twin
         problem.count += new_datum
         problem.n_stations += new_station
         level_km -= new_station * reading.elevation_km
         first = index if first == NOBODY else first
         aperture_km2 = max(aperture_km2, _apart_km2(reading, readings[first]))
-    size_km = max(math.sqrt(aperture_km2), 2 * OMORI_KM_S * median_value(readings, lags))
+    size_km = max(math.sqrt(aperture_km2), 2 * OMORI_KM_S * median_key(readings))
     problem.size_km = min(size_km, 2 * MEAN_RADIUS_KM) if size_km > 0 else _LOCAL_SIZE_KM
     problem.scale = min(problem.size_km / _LOCAL_SIZE_KM, 1.0)
     problem.level_km = level_km / max(problem.n_stations, 1)

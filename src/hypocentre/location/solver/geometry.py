@@ -4,12 +4,15 @@ import math
 
 from hypocentre.geodesy import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM, MEAN_RADIUS_KM
 from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import any_of, inverse_sqrt, where
 from hypocentre.location.solver.records import (
     Focus,
     Place,
 )
 
 Vector = tuple[float, float, float]
+# Far less than the rounding of a position.
+_NOTHING_KM2 = 1e-36
 
 
 @inlined
@@ -96,19 +99,20 @@ def bearing(chord: Vector, east: Vector, north: Vector) -> tuple[float, float]:
     """Sine and cosine of the azimuth."""
     e, n = dot(chord, east), dot(chord, north)
     squared = e * e + n * n
-    if squared == 0:
-        return 0.0, 1.0
-    inverse = 1 / math.sqrt(squared)
-    return e * inverse, n * inverse
+    inverse = inverse_sqrt(max(squared, _NOTHING_KM2))
+    return e * inverse, where(squared > _NOTHING_KM2, n * inverse, 1.0)
 
 
 @inlined
-def arc_km(chord_km: float) -> float:
+def arc_km(chord: Vector, wanted: bool) -> float:
     """As `geodesy.distance_azimuth`; the series is good to a millimetre out to 500 km."""
+    squared_km2 = dot(chord, chord)
+    chord_km = squared_km2 * inverse_sqrt(max(squared_km2, _NOTHING_KM2))
     half = chord_km * (0.5 / MEAN_RADIUS_KM)
-    if chord_km < 500:
-        return chord_km * (1 + half * half * (1 / 6 + half * half * (3 / 40)))
-    return 2 * MEAN_RADIUS_KM * math.asin(min(half, 1.0))
+    near_km = chord_km * (1 + half * half * (1 / 6 + half * half * (3 / 40)))
+    if not any_of(wanted & (chord_km >= 500)):
+        return near_km
+    return where(chord_km < 500, near_km, 2 * MEAN_RADIUS_KM * math.asin(min(half, 1.0)))
 
 
 @kernel

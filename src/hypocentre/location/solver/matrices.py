@@ -2,15 +2,58 @@
 
 import math
 
+import numpy as np
+
 from hypocentre.geodesy import Floats
-from hypocentre.jit import kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import total, where
 from hypocentre.location.solver.records import NORTH
 
 # An unknown that the picks leave open gets this variance, in km² or s², not an infinite one.
 WIDEST = 1e8
 
+# A value for each unknown and the residual; and the upper half of a matrix of them, by rows.
+Equation = tuple[float, float, float, float, float]
+Upper = tuple[float, ...]
+NO_PRODUCTS: Upper = (0.0,) * 15
+_ROWS, _COLUMNS = np.triu_indices(5)
 
-@kernel
+
+@inlined
+def plus_products(sums: Upper, left: Equation, right: Equation) -> Upper:
+    ee, en, et, ez, er, nn, nt, nz, nr, tt, tz, tr, zz, zr, rr = sums
+    (a, b, c, d, f), (e, n, t, z, r) = left, right
+    return (
+        ee + a * e, en + a * n, et + a * t, ez + a * z, er + a * r,
+        nn + b * n, nt + b * t, nz + b * z, nr + b * r,
+        tt + c * t, tz + c * z, tr + c * r,
+        zz + d * z, zr + d * r,
+        rr + f * r,
+    )  # fmt: skip
+
+
+@inlined
+def only(wanted: bool, row: Equation) -> Equation:
+    """Zeros in the other lanes, whatever they hold."""
+    e, n, t, z, r = row
+    e, n, t = where(wanted, e, 0.0), where(wanted, n, 0.0), where(wanted, t, 0.0)
+    return e, n, t, where(wanted, z, 0.0), where(wanted, r, 0.0)
+
+
+@inlined
+def scaled(factor: float, row: Equation) -> Equation:
+    return factor * row[0], factor * row[1], factor * row[2], factor * row[3], factor * row[4]
+
+
+@inlined
+def set_totals(sums: Upper, matrix: Floats) -> None:
+    """Fill a symmetric matrix with the totals over the lanes."""
+    for position in range(len(sums)):
+        row, column = _ROWS[position], _COLUMNS[position]
+        matrix[row, column] = matrix[column, row] = total(sums[position])
+
+
+@inlined
 def copy_equations(source: Floats, target: Floats, free_epicentre: int) -> None:
     """Copy normal equations, without the rows of an epicentre that is held."""
     for row in range(5):
@@ -19,7 +62,7 @@ def copy_equations(source: Floats, target: Floats, free_epicentre: int) -> None:
             target[row, column] = 0.0 if held else source[row, column]
 
 
-@kernel
+@inlined
 def sweep(matrix: Floats, pivot: int, ridge: float) -> None:
     """Solve for one unknown in place (Goodnight 1979), with a prior precision of `ridge`.
 

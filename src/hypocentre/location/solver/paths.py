@@ -3,9 +3,10 @@
 from typing import Annotated
 
 from hypocentre.jit import Record, Rows, entry
+from hypocentre.jit.lanes import Stored, leading, striped
 from hypocentre.location.solver.geometry import focus_in, surface_km
 from hypocentre.location.solver.predict import predict
-from hypocentre.location.solver.records import Place, Reading, Sensor
+from hypocentre.location.solver.records import Place, Readings, Sensor
 from hypocentre.traveltime.arrival import Packed, outside_km
 
 
@@ -35,9 +36,10 @@ class Path(Record):
 
 @entry
 def trace_paths(
-    model: Packed, foci: Rows[Start], sites: Rows[Sensor], paths: Rows[Path], slots: Rows[Reading]
+    model: Packed, foci: Rows[Start], sites: Rows[Sensor], paths: Rows[Path], stored: Stored
 ) -> None:
-    """Fill `paths`, as many neighbours of one focus at a time as there are `slots`."""
+    """Fill `paths`, as many neighbours of one focus at a time as there are readings in store."""
+    slots: Readings = striped(stored)
     for start in foci:
         start.outside_km = outside_km(model, *(surface_km(focus_in(start)) + (start.depth_km,)))  # noqa: RUF005
     first = 0
@@ -48,9 +50,9 @@ def trace_paths(
             site = sites[path.site]
             reading.x_km, reading.y_km, reading.z_km = site.x_km, site.y_km, site.z_km
             reading.elevation_km = foci[focus].datum_km if model.hung else site.elevation_km
-            reading.site, reading.phase, reading.aim = path.site, path.phase, 0.0
+            reading.site, reading.phase = path.site, path.phase
             count += 1
-        predict(model, slots[:count], focus_in(foci[focus]), 1)
+        predict(model, leading(slots, count), focus_in(foci[focus]))
         for index in range(count):
             reading, path = slots[index], paths[first + index]
             path.distance_km, path.branch = reading.distance_km, reading.branch

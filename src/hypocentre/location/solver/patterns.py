@@ -208,7 +208,7 @@ def _add_to_station(fit: Fit, local: bool, cleared: _Cleared, weight: float, sum
 
 @inlined
 def _band(fit: Fit) -> int:
-    return min(max(math.frexp(fit.distance_km * (1 / FIRST_BAND_KM))[1] - 1, 0), N_BANDS - 1)
+    return min(int(math.log2(max(fit.distance_km * (1 / FIRST_BAND_KM), 1.0))), N_BANDS - 1)
 
 
 @inlined

@@ -4,6 +4,7 @@ import math
 
 from hypocentre.geodesy import ECCENTRICITY_SQUARED, MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.lanes import any_of, blocks, leading, live, negated, stripes_on_stack, where
 from hypocentre.location.solver.geometry import (
     Vector,
     arc_km,
@@ -13,17 +14,16 @@ from hypocentre.location.solver.geometry import (
     surface_km,
     unit,
 )
-from hypocentre.location.solver.records import EXCLUDED, Focus, Reading
+from hypocentre.location.solver.records import EXCLUDED, Focus, Reading, Readings
 from hypocentre.phases import LG, P, S
 from hypocentre.traveltime.arrival import (
-    Arrival,
     Packed,
-    arrival_of,
     distant_arrivals,
     is_bundled,
     is_flat,
 )
 from hypocentre.traveltime.gridded.lookup import (
+    PROBES,
     Table,
     grid_arrival,
     has_table,
@@ -32,63 +32,64 @@ from hypocentre.traveltime.gridded.lookup import (
     read_tables,
 )
 from hypocentre.traveltime.layered.gradients import profile_arrival
-from hypocentre.traveltime.layered.rays import LANES, new_bundle, ray_in, trace_rays
+from hypocentre.traveltime.layered.rays import Arrival, trace_rays
 from hypocentre.traveltime.spherical.lookup import PATHS, new_paths, path_in
 
 # A hung model's top is at the mean height of so many stations (Klein 2014).
 DATUM_STATIONS = 5
+# Room to predict for a few readings without disturbing the event's own.
+N_TRIALS = 24
+new_trials = stripes_on_stack(Reading, N_TRIALS)
 
 
 @kernel
-def predict(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -> None:
-    """Set distance, direction, travel time and residual of every `stride`-th reading."""
+def predict(model: Packed, readings: Readings, focus: Focus) -> None:
+    """Set distance, direction, travel time and residual of every reading."""
     here = surface_km(focus)
     east, north = east_north((focus.x, focus.y, focus.z))
-    rays, distant, others = new_bundle(), model.flat_km < 0, False
-    for first in range(0, 0 if distant else len(readings), LANES * stride):
-        count = 0
-        # Other kinds of ray wait, since a call here would cost every ray its registers.
-        for index in range(first, min(first + LANES * stride, len(readings)), stride):
-            reading = readings[index]
-            chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
-            distance_km = arc_km(math.sqrt(dot(chord, chord)))
-            if not is_flat(model, reading.phase, distance_km):
-                reading.distance_km, distant = math.nan, True
-                continue
-            reading.distance_km = distance_km
-            reading.east, reading.north = bearing(chord, east, north)
-            if is_bundled(model, reading.phase):
-                ray, count = ray_in(rays, count), count + 1
-                ray.row, ray.phase, ray.distance_km = index, reading.phase, distance_km
-                ray.depth_km, ray.sensor_km = _ends_km(model, reading, focus)
-                ray.aim = reading.aim
-            else:
-                others = True
-        if count:
-            trace_rays(model.flat, rays, count)
-        for lane in range(count):
-            ray = ray_in(rays, lane)
-            reading = readings[ray.row]
-            reading.aim = ray.aim
-            _equate(reading, focus, arrival_of(ray))
+    distant, others = model.flat_km < 0, False
+    # The sensors of a hung model are all at one level.
+    datum_km = readings[0].elevation_km if model.hung and len(readings) else 0.0
+    depth_km = focus.depth_km + datum_km
+    for reading in blocks(leading(readings, 0 if distant else len(readings))):
+        chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
+        distance_km = arc_km(chord, live(reading))
+        flat = is_flat(model, reading.phase, distance_km)
+        reading.distance_km = where(flat, distance_km, math.nan)
+        reading.east, reading.north = bearing(chord, east, north)
+        bundled = live(reading) & flat & is_bundled(model, reading.phase)
+        distant |= any_of(live(reading) & negated(flat))
+        others |= any_of(live(reading) & flat & negated(bundled))
+        if any_of(bundled):
+            ray_is = (reading.phase, distance_km, depth_km, datum_km - reading.elevation_km)
+            _equate(reading, focus, trace_rays(model.flat, *ray_is, bundled))
     if others and len(model.grids):
-        _predict_in_3d(model.grids, readings, focus, stride, (here, east, north))
+        _predict_in_3d(model.grids, readings, focus, (here, east, north))
     elif others:
-        for index in range(0, len(readings), stride):
-            reading = readings[index]
-            if not (math.isnan(reading.distance_km) or is_bundled(model, reading.phase)):
-                depth_km, sensor_km = _ends_km(model, reading, focus)
-                ray_is = (reading.phase, reading.distance_km, depth_km, sensor_km)
-                _equate(reading, focus, profile_arrival(model.profile, *ray_is))
+        for one in readings:
+            if not (math.isnan(one.distance_km) or is_bundled(model, one.phase)):
+                path = (one.phase, one.distance_km, depth_km, datum_km - one.elevation_km)
+                _equate(one, focus, profile_arrival(model.profile, *path))
     if distant:
-        _predict_distant(model, readings, focus, stride)
+        _predict_distant(model, readings, focus)
 
 
 @inlined
-def _ends_km(model: Packed, reading: Reading, focus: Focus) -> tuple[float, float]:
-    """The depths of the focus and the sensor in a 1-D model."""
-    datum_km = reading.elevation_km * model.hung
-    return focus.depth_km + datum_km, datum_km - reading.elevation_km
+def stand_in(reading: Reading, copy: Reading) -> None:
+    """Give another reading, or a block of them, all that `predict` needs to know of one."""
+    copy.x_km, copy.y_km, copy.z_km = reading.x_km, reading.y_km, reading.z_km
+    copy.elevation_km, copy.site = reading.elevation_km, reading.site
+    copy.phase, copy.time_s = reading.phase, reading.time_s
+
+
+@inlined
+def adopt(copy: Reading, reading: Reading) -> None:
+    """Take back what `predict` found for a stand-in."""
+    reading.distance_km, reading.east, reading.north = copy.distance_km, copy.east, copy.north
+    reading.travel_time_s, reading.residual_s = copy.travel_time_s, copy.residual_s
+    reading.along_s_km, reading.down_s_km = copy.along_s_km, copy.down_s_km
+    reading.by_east, reading.by_north = copy.by_east, copy.by_north
+    reading.by_depth, reading.branch = copy.by_depth, copy.branch
 
 
 @inlined
@@ -103,17 +104,16 @@ def _equate(reading: Reading, focus: Focus, arrival: Arrival) -> None:
 @kernel
 def _predict_in_3d(
     grids: Rows[Table],
-    readings: Rows[Reading],
+    readings: Readings,
     focus: Focus,
-    stride: int,
     epicentre: tuple[Vector, Vector, Vector],
 ) -> None:
     """For the readings that have a distance. Every named branch is timed as the first arrival."""
     here, east, north = epicentre
     probes = new_probes()
-    for first in range(0, len(readings), LANES * stride):
+    for first in range(0, len(readings), PROBES):
         count = 0
-        for index in range(first, min(first + LANES * stride, len(readings)), stride):
+        for index in range(first, min(first + PROBES, len(readings))):
             reading = readings[index]
             table = 1 + 2 * reading.site + (reading.phase >= S)
             if reading.phase < LG and has_table(grids, table) and reading.distance_km >= 0:
@@ -136,7 +136,7 @@ def _predict_in_3d(
 
 
 @kernel
-def _predict_distant(model: Packed, readings: Rows[Reading], focus: Focus, stride: int) -> None:
+def _predict_distant(model: Packed, readings: Readings, focus: Focus) -> None:
     """For all readings if the model has no local part, else for those whose distance is NaN."""
     up = unit(focus.x, focus.y, focus.z * (1 - ECCENTRICITY_SQUARED))  # geocentric
     east, north = east_north(up)
@@ -152,7 +152,7 @@ def _predict_distant(model: Packed, readings: Rows[Reading], focus: Focus, strid
                 path.distance_km, path.east, path.north = _great_circle(
                     dot(station, east), dot(station, north), dot(station, up)
                 )
-            index += stride
+            index += 1
         distant_arrivals(model, paths, count, focus.depth_km, up[2])
         for lane in range(count):
             path = path_in(paths, lane)
@@ -179,7 +179,7 @@ def _great_circle(east_km: float, north_km: float, up_km: float) -> Vector:
 
 
 @kernel
-def level_sensors(readings: Rows[Reading]) -> None:
+def level_sensors(readings: Readings) -> None:
     """For a hung model: put every sensor at the mean height of the nearest stations.
 
     Those are the first five to record the event, so that the level holds still during the search.

@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Record, Rows
+from hypocentre.jit.lanes import Stripes
 
 EAST, NORTH, TIME, DEPTH, RESIDUAL = range(5)
 
@@ -175,7 +176,6 @@ class Reading(Sensor, Path):
     down_s_km: float
     residual_s: float
     last_residual_s: float  # stands in where the arrival has vanished
-    aim: float
     # Derivatives of the predicted time.
     by_east: float
     by_north: float
@@ -200,11 +200,22 @@ class Reading(Sensor, Path):
     spread_s2: float
     odds: float
     pull: float  # the variance of the focus without it, over that with it, less 1
-    net: Annotated[Floats, ("f8", (4,))]  # derivatives, less what the shared terms can mimic
+    # The derivatives, less what the shared terms can mimic.
+    net_east: float
+    net_north: float
+    net_time: float
+    net_depth: float
     # At the best candidate.
+    azimuth_deg: float
     best_inlier: int
     best_phase: int
-    sorted_value: float  # a slot of the list that `sort_values` sorts
+    # For `sorting`: its value or NaN, the place of that, and a slot of the sorted list.
+    key: float
+    rank: int
+    sorted_key: float
+
+
+Readings = Stripes[Reading]
 
 
 class Options(Record):

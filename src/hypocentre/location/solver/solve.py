@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hypocentre.jit import Rows, entry, inlined, kernel
-from hypocentre.jit.references import by_reference
+from hypocentre.jit.lanes import Stored, striped
+from hypocentre.jit.memory import by_reference
 from hypocentre.location.solver import records
 from hypocentre.location.solver.appraisal.conclusion import conclude
 from hypocentre.location.solver.gather import gather, take_stock
@@ -24,7 +25,7 @@ from hypocentre.location.solver.records import (
     Origin,
     Pick,
     Place,
-    Reading,
+    Readings,
     Site,
     Trace,
 )
@@ -47,7 +48,7 @@ def solve_events(
     directions: Rows[Direction],
     sites: Rows[Site],
     starts: Rows[Place],
-    slots: Rows[Reading],
+    stored: Stored,
     states: Rows[Workspace],
     origins: Rows[Origin],
     fits: Rows[Fit],
@@ -58,11 +59,11 @@ def solve_events(
     `options` and `states` have one row. `directions` has one a pick, `starts` and `traces` one an
     event; or they have none. An event that has a start gets no wider search.
     """
-    model, state = by_reference(packed), states[0]
+    model, state, slots = by_reference(packed), states[0], striped(stored)
     for event in range(len(origins)):
         first, last, origin = offsets[event], offsets[event + 1], origins[event]
         own = directions[first:last]
-        readings = slots[: gather(picks[first:last], own, sites, slots, state.problem)]
+        readings = gather(picks[first:last], own, sites, slots, state.problem)
         if model.hung and len(readings):
             level_sensors(readings)
             origin.datum_km = readings[0].elevation_km
@@ -80,7 +81,7 @@ def _find(
     model: Packed,
     options: Options,
     sites: Rows[Site],
-    readings: Rows[Reading],
+    readings: Readings,
     state: Workspace,
     start: Focus,
     trusted: bool,
@@ -148,7 +149,7 @@ def _bound_depth(
 
 
 @inlined
-def _select_by_distance(readings: Rows[Reading], options: Options) -> bool:
+def _select_by_distance(readings: Readings, options: Options) -> bool:
     """Leave out the picks outside the selected distances; True if that changes anything."""
     changed = False
     for reading in readings:

@@ -4,17 +4,17 @@ from typing import Annotated
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Record, Rows
-from hypocentre.jit.vectors import WIDTH
 from hypocentre.location.solver.records import Covariance, Place, Trace
 
 MOST_TERMS = 128
 MOST_CANDIDATES = 64
-# Of the depth profile: stops on each side of the solution, and slices between two stops.
-MOST_STOPS, SLICES = 60, 8
+MOST_STOPS = 60  # of the depth profile, on each side of the solution
 
 Equations = Annotated[Floats, ("f8", (5, 5))]  # by the four unknowns and the residual
 # Rows whose length is a power of two would compete for the same lines of the cache.
-_ROW = MOST_TERMS + WIDTH
+_ROW = MOST_TERMS + 8
+# Terms whose readings are taken into the covariance in one pass over it.
+PIVOTS = 4
 
 
 class Problem(Record):
@@ -34,6 +34,7 @@ class Problem(Record):
     max_depth_km: float
     ground_km: float  # its height near the focus
     # The data.
+    n_readings: int
     n_onsets: int  # the readings before the directions
     count: int  # distinct data
     n_stations: int
@@ -69,11 +70,14 @@ class Noise(Record):
     sums: Annotated[Floats, ("f8", (5, _ROW))]
     fitted: Annotated[Floats, ("f8", (5, _ROW))]
     precision: Annotated[Floats, ("f8", (_ROW,))]
-    pivot_row: Annotated[Floats, ("f8", (_ROW,))]
+    variances: Annotated[Floats, ("f8", (_ROW,))]  # the diagonal of the covariance
+    pivots: Annotated[Floats, ("f8", (PIVOTS, _ROW))]
+    gains: Annotated[Floats, ("f8", (PIVOTS, _ROW))]
     pick: Level
     model: Level
     kept: int
     n_terms: int
+    grouped: int  # else each reading has a term, of its own index
     log_det: float  # what the shared terms add to the log determinant of the data's covariance
     log_volume: float  # of the likely foci, as a part of all the plausible ones
     ridges: Annotated[Floats, ("f8", (4,))]  # the prior precision of each unknown
@@ -119,6 +123,7 @@ class Search(Record):
     candidates: Annotated[Rows[Candidate], (Candidate.dtype, (MOST_CANDIDATES,))]
     best_log: Trace
     centre: Place
+    moments: Equations  # of the sensors' places, and of 1
     middle_km: Annotated[Floats, ("f8", (3,))]  # east, north and down
     scatter_km2: Annotated[Floats, ("f8", (3, 3))]
     axes: Annotated[Floats, ("f8", (3, 3))]
@@ -139,14 +144,6 @@ class Stop(Offset):
     rise: float  # of the misfit
 
 
-class Slice(Offset):
-    """A thin part of the depth profile, read as a probability."""
-
-    density: float
-    mass: float
-    width_km: float
-
-
 class Profile(Record):
     """The misfit along depth. Pairs are for up and down."""
 
@@ -155,7 +152,7 @@ class Profile(Record):
     # The bars allow for more error than the weights: so many times, along depth, and what is added.
     widening: float
     unseen: Covariance
-    pick_normal: Covariance
+    pick_normal: Equations
     promise: float
     nearest_km: float
     mean_km: float  # of the used sensors from the focus
@@ -164,7 +161,7 @@ class Profile(Record):
     n_stops: Annotated[list[int], ("i8", (2,))]
     open: Annotated[list[int], ("i8", (2,))]  # it ended short of a bound
     stops: Annotated[Rows[Stop], (Stop.dtype, (2, MOST_STOPS))]
-    slices: Annotated[Rows[Slice], (Slice.dtype, (2 * (MOST_STOPS + 1) * SLICES,))]
+    moments: Equations  # of the offsets along it, read as a probability
 
 
 class Workspace(Record):

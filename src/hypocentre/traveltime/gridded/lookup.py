@@ -5,17 +5,14 @@ the straight distance, which is smooth even at the sensor, on three uneven axes.
 that ratio keeps its last value, so times are finite and continuous everywhere.
 """
 
-import ctypes
 import math
 from typing import Annotated, Any
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
 
 from hypocentre.geodesy import MEAN_RADIUS_KM
-from hypocentre.jit import Record, Rows, inlined, kernel, on_stack
-from hypocentre.traveltime.layered.rays import LANES
+from hypocentre.jit import Record, Rows, inlined, kernel
+from hypocentre.jit.memory import floats_at, on_stack
 
 Vector = tuple[float, float, float]
 _Stored = Annotated[Vector, ("f8", (3,))]
@@ -41,20 +38,8 @@ class Table(Record):
 NO_GRIDS = Table.zeros(0)
 
 
-def _as_pointer(_: Any, address: Any) -> Any:
-    pointer = numba.types.CPointer(numba.float32)
-
-    def cast(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
-
-    return pointer(numba.int64), cast
-
-
-def _in_python(address: int) -> Any:
-    return ctypes.cast(int(address), ctypes.POINTER(ctypes.c_float))
-
-
-_floats_at = _in_python if numba.config.DISABLE_JIT else intrinsic(_as_pointer)
+# Rays in a bundle.
+PROBES = 48
 
 
 class Probe(Record):
@@ -82,7 +67,7 @@ class Probe(Record):
     by_z: float
 
 
-new_probes, probe_in = on_stack(Probe, LANES)
+new_probes, probe_in = on_stack(Probe, PROBES)
 
 
 @inlined
@@ -99,7 +84,7 @@ def read_tables(
         probe = probe_in(probes, lane)
         table = grids[probe.table]
         probe.x_km, probe.y_km = x_km, y_km = _in_plane(table, point_km)
-        axes, nx, ny, nz = _floats_at(table.address), table.nx, table.ny, table.nz
+        axes, nx, ny, nz = floats_at(table.address), table.nx, table.ny, table.nz
         # Three bisections side by side, without a branch.
         i, j, k, x_span, y_span, z_span = 0, nx, nx + ny, nx - 1, ny - 1, nz - 1
         while (x_span | y_span | z_span) > 1:
@@ -113,7 +98,7 @@ def read_tables(
     for lane in range(count):
         probe = probe_in(probes, lane)
         table = grids[probe.table]
-        values, nz, u = _floats_at(table.address), table.nz, probe.u
+        values, nz, u = floats_at(table.address), table.nz, probe.u
         a, a_by_v, a_by_w = _face(values, probe.corner, nz, probe.v, probe.w)
         b, b_by_v, b_by_w = _face(values, probe.corner + table.ny * nz, nz, probe.v, probe.w)
         probe.value, probe.by_x = a + u * (b - a), (b - a) * probe.u_per_km
@@ -184,7 +169,7 @@ def beyond_edge_km(grids: Rows[Table], point_km: Vector, depth_km: float) -> flo
     probe, table = new_probes(), grids[0]
     probe.table = 0
     read_tables(grids, probe, 1, point_km, depth_km)
-    axes, last = _floats_at(table.address), table.nx + table.ny - 1
+    axes, last = floats_at(table.address), table.nx + table.ny - 1
     beyond_x_km = max(axes[0] - probe.x_km, probe.x_km - axes[table.nx - 1], 0.0)
     beyond_y_km = max(axes[table.nx] - probe.y_km, probe.y_km - axes[last], 0.0)
     return probe.value + math.sqrt(beyond_x_km**2 + beyond_y_km**2)

@@ -10,6 +10,9 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
+from hypocentre.geodesy import Floats
 from hypocentre.jit import Record, Rows, inlined, kernel
 from hypocentre.phases import LG, PG, PMP, RG, SG, SMS, P, S
 
@@ -38,9 +41,10 @@ class Profile(NamedTuple):
     slabs: Sequence[Rows[Slab]]
     moho_km: float  # infinite if there is no mantle
     rg_km_s: float
+    jumps_km: Floats  # the depths at which a speed jumps
 
 
-NO_PROFILE = Profile(cast(Any, Slab.zeros(0, 0)), math.inf, math.nan)
+NO_PROFILE = Profile(cast(Any, Slab.zeros(0, 0)), math.inf, math.nan, np.empty(0))
 
 
 @inlined

@@ -153,7 +153,9 @@ def pack_profile(table: pd.DataFrame) -> tuple[Layers, Profile]:
     shallow_km = ground_km + _RG_WAVELENGTH_KM * np.linspace(0.005, 0.995, 100)
     rg_km_s = min(RG_KM_S, _RAYLEIGH * float(strata.speeds_at(shallow_km)[:, 1].mean()))
     moho_km = float(np.append(strata.top_km, math.inf)[moho])
-    return flat, Profile(cast(Any, _slabs(strata, branch)), moho_km, rg_km_s)
+    jumps = (np.abs(strata.top_km_s[1:] - strata.bottom_km_s[:-1]) > 1e-6).any(axis=1)
+    jumps_km = strata.top_km[1:][jumps].astype(np.float64)
+    return flat, Profile(cast(Any, _slabs(strata, branch)), moho_km, rg_km_s, jumps_km)
 
 
 def _slabs(strata: Strata, branch: NDArray[np.int64]) -> NDArray[np.void]:

@@ -1,8 +1,7 @@
 """Exact direct and head waves in flat layers of constant speed.
 
 The top layer extends upward and the last downward. Source and sensor may each lie in any layer.
-Rays are traced in bundles, with the loop over rays innermost and free of branches, so that the
-processor works on several at once.
+The kernels take one ray, or a block of them from one source (see `jit.lanes`).
 """
 
 import math
@@ -12,15 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.geodesy import Floats
-from hypocentre.jit import Record, Rows, inlined, kernel, on_stack
+from hypocentre.jit import Record, Rows, inlined
+from hypocentre.jit.lanes import any_of, inverse_sqrt, rough_inverse_sqrt, where
 from hypocentre.phases import LG, PG, SG, P, S
+
+_OfWaves = Annotated[tuple[float, float], ("f8", (2,))]  # P and S
 
 
 class Layer(Record):
     """A layer of constant speed."""
 
     top_km: float
-    slowness_s_km: Annotated[tuple[float, float], ("f8", (2,))]  # of P and S
+    upper_km: float  # with `lower_km`, its extent: the outer layers have no end
+    lower_km: float
+    speed_km_s: _OfWaves
+    slowness_s_km: _OfWaves
+    slowness_s2_km2: _OfWaves
     branch: int  # of the waves that bottom in it: PG, PB or PN
 
 
@@ -33,51 +39,23 @@ class Leg(Record):
     offset_km_km: float
 
 
-# A layer's top and bottom, and its P and S slowness.
-Slab = tuple[float, float, float, float]
-# A value with both ends at their layers' tops, and its change with the depth of each.
-Linear = tuple[float, float, float]
+# Time (s), dT/dΔ and dT/dh (s/km), and branch.
+Arrival = tuple[float, float, float, int]
 _MICRON_KM = 1e-9
+# A direct ray is found once q is so near that the series for its time errs by less than times are
+# kept to.
+_NEAR, _EXACT_S = 0.1, 1e-6
 
-LANES = 48
-# The widest vectors hold so many numbers, and cost no more than two rays traced singly.
-_WIDTH = 8
 
+class _Ray(NamedTuple):
+    """The ends of a ray, and the layers that they lie in."""
 
-class Ray(Record):
-    """One lane of a bundle."""
-
-    # Set by the caller. `aim` is the fastest layer's share of the direct ray's offset. It only
-    # speeds the search: pass the last value found for the same sensor.
     distance_km: float
     depth_km: float
     sensor_km: float
-    aim: float
-    row: int
-    phase: int
-    # The answer.
-    time_s: float
-    along_s_km: float
-    down_s_km: float
-    branch: int
-    wanted: int  # the branch, as that of P
-    # The layers of its ends, and the depths and slownesses that it spans.
     source: int
     sensor: int
-    top_km: float
-    bottom_km: float
-    source_s_km: float
-    least_s_km: float
-    fastest_km: float
-    # Newton's method on q, the tangent of its angle in the fastest layer.
-    q: float
-    straight: float
-    offset: float
-    offset_per_q: float
-    delay_s: float
-
-
-new_bundle, ray_in = on_stack(Ray, LANES)
+    deepest: int  # of the sensors in the block
 
 
 class Layers(NamedTuple):
@@ -91,7 +69,11 @@ def pack_layers(top_km: Floats, vp_km_s: Floats, vs_km_s: Floats, branch: ArrayL
     """Tabulate everything about the layers that does not depend on source or sensor."""
     layers = Layer.zeros(len(top_km))
     layers["top_km"] = top_km
-    layers["slowness_s_km"] = 1 / np.column_stack([vp_km_s, vs_km_s])
+    layers["upper_km"], layers["lower_km"] = -math.inf, math.inf
+    layers["upper_km"][1:] = layers["lower_km"][:-1] = top_km[1:]
+    layers["speed_km_s"] = np.column_stack([vp_km_s, vs_km_s])
+    layers["slowness_s_km"] = 1 / layers["speed_km_s"]
+    layers["slowness_s2_km2"] = layers["slowness_s_km"] ** 2
     layers["branch"] = branch
     legs = Leg.zeros(2, len(top_km), len(top_km))
     legs[:] = [_legs(top_km, 1 / speed) for speed in (vp_km_s, vs_km_s)]
@@ -122,203 +104,164 @@ def _legs(top_km: Floats, slowness_s_km: Floats) -> NDArray[np.void]:
 NO_LAYERS = pack_layers(np.empty(0), np.empty(0), np.empty(0), [])
 
 
-@kernel
-def trace_rays(model: Layers, rays: Ray, count: int) -> None:
-    """Set time, dT/dΔ, dT/dh and branch of the first `count` rays; NaN time where there is none.
+@inlined
+def trace_rays(
+    model: Layers, phase: int, distance_km: float, depth_km: float, sensor_km: float, wanted: bool
+) -> Arrival:
+    """The arrival of a crustal phase in each `wanted` lane; NaN time where there is none."""
+    layers, source, sensor, deepest = model.layers, 0, 0 * phase, 0
+    # A point on an interface is moved a micron up, so that no ray has a leg of no length.
+    while depth_km > layers[source].lower_km:
+        source += 1
+    depth_km -= _MICRON_KM * (depth_km == layers[source].lower_km)
+    while any_of(wanted & (sensor_km >= layers[deepest].lower_km)):
+        sensor += sensor_km > layers[deepest].lower_km
+        sensor_km -= _MICRON_KM * (sensor_km == layers[deepest].lower_km)
+        deepest += 1
+    ray = _Ray(distance_km, depth_km, sensor_km, source, sensor, deepest)
+    return _choose_branch(model, ray, phase, _shoot_direct(layers, ray, phase >= S, wanted), wanted)
 
-    The caller sets each one's phase, which must be crustal, distance, depth, sensor and aim.
+
+@inlined
+def _crossed_km(layer: Layer, span_km: tuple[float, float]) -> float:
+    return max(min(layer.lower_km, span_km[1]) - max(layer.upper_km, span_km[0]), 0.0)
+
+
+@inlined
+def _of_wave(pair: tuple[float, float], s_wave: bool) -> float:
+    return where(s_wave, pair[1], pair[0])
+
+
+@inlined
+def _aim_direct(
+    layers: Rows[Layer], ray: _Ray, span_km: tuple[float, float], s_wave: bool
+) -> tuple[float, float, float]:
+    """The direct ray's least squared slowness, a bound below q, and a guess of q.
+
+    The guess takes all layers but the fastest as one, whose offset A q / sqrt(1 + k q²) begins its
+    series in q as theirs does.
     """
-    layers = model.layers
-    upper, lower = len(layers), 0
-    source, depth_km, given_km = 0, 0.0, math.nan
-    count = _padded(rays, count)
-    for lane in range(count):
-        ray = ray_in(rays, lane)
-        if ray.depth_km != given_km:
-            given_km = ray.depth_km
-            source, depth_km = _layer_at(layers, given_km)
-        sensor, sensor_km = _layer_at(layers, ray.sensor_km)
-        ray.source, ray.depth_km = source, depth_km
-        ray.sensor, ray.sensor_km = sensor, sensor_km
-        ray.source_s_km = layers[source].slowness_s_km[int(ray.phase >= S)]
-        ray.bottom_km = max(depth_km, sensor_km)
-        ray.top_km = min(depth_km, sensor_km, ray.bottom_km - _MICRON_KM)
-        upper, lower = min(upper, source, sensor), max(lower, source, sensor)
-    _aim_direct(layers, rays, count, upper, lower)
-    _shoot_direct(layers, rays, count, upper, lower)
-    start = 0
-    for end in range(1, count + 1):
-        first, ray = ray_in(rays, start), ray_in(rays, min(end, count - 1))
-        if end == count or ray.source != first.source or ray.sensor != first.sensor:
-            _choose_branches(model, first, end - start)
-            start = end
+    fastest, fastest_km, first, third = 0.0, 1.0, 0.0, 0.0
+    least_s2_km2 = 1.0
+    for index in range(max(ray.source, ray.deepest) + 1):
+        layer = layers[index]
+        thickness_km, speed = _crossed_km(layer, span_km), _of_wave(layer.speed_km_s, s_wave)
+        faster = (thickness_km > 0) & (speed > fastest)
+        fastest, fastest_km = where(faster, speed, fastest), where(faster, thickness_km, fastest_km)
+        least_s2_km2 = where(faster, _of_wave(layer.slowness_s2_km2, s_wave), least_s2_km2)
+        first, third = first + thickness_km * speed, third + thickness_km * speed * speed**2
+    whole_km, distance_km = first * fastest * least_s2_km2, ray.distance_km
+    slow_km = max(whole_km - fastest_km, _MICRON_KM)
+    k = max(whole_km - third * fastest * least_s2_km2**2, 1e-9 * slow_km) / slow_km
+    steepest = distance_km / whole_km
+    q = max(steepest, (distance_km - slow_km * rough_inverse_sqrt(k)) / fastest_km)
+    inverse = rough_inverse_sqrt(1 + k * q * q)
+    short_km = distance_km - (fastest_km + slow_km * inverse) * q
+    return least_s2_km2, steepest, max(q + short_km / (fastest_km + slow_km * inverse**3), steepest)
 
 
 @inlined
-def _padded(rays: Ray, count: int) -> int:
-    """Fill the last vector with copies of the last ray, and return the new count."""
-    last, whole = ray_in(rays, count - 1), (count + _WIDTH - 1) & -_WIDTH
-    for lane in range(count, whole if count % _WIDTH > 1 else 0):
-        ray = ray_in(rays, lane)
-        ray.distance_km, ray.aim, ray.phase = last.distance_km, last.aim, last.phase
-        ray.depth_km, ray.sensor_km = last.depth_km, last.sensor_km
-    return whole if count % _WIDTH > 1 else count
-
-
-@inlined
-def _layer_at(layers: Rows[Layer], depth_km: float) -> tuple[int, float]:
-    """A point on an interface is moved a micron up, so that no ray has a leg of no length."""
-    layer = 0
-    while layer + 1 < len(layers) and depth_km >= layers[layer + 1].top_km:
-        if depth_km == layers[layer + 1].top_km:
-            return layer, depth_km - _MICRON_KM
-        layer += 1
-    return layer, depth_km
-
-
-@inlined
-def _slab(layers: Rows[Layer], layer: int) -> Slab:
-    top_km = layers[layer].top_km if layer else -math.inf
-    bottom_km = layers[layer + 1].top_km if layer + 1 < len(layers) else math.inf
-    return top_km, bottom_km, layers[layer].slowness_s_km[0], layers[layer].slowness_s_km[1]
-
-
-@inlined
-def _crossing(slab: Slab, ray: Ray) -> tuple[float, float]:
-    """The thickness of a layer that a direct ray crosses, and its slowness there."""
-    top_km, bottom_km, p_s_km, s_s_km = slab
-    thickness_km = min(bottom_km, ray.bottom_km) - max(top_km, ray.top_km)
-    return max(thickness_km, 0.0), s_s_km if ray.phase >= S else p_s_km
-
-
-@inlined
-def _aim_direct(layers: Rows[Layer], rays: Ray, count: int, upper: int, lower: int) -> None:
-    """Find each ray's fastest layer, and guess q, the tangent of its angle there."""
-    for lane in range(count):
-        ray = ray_in(rays, lane)
-        ray.least_s_km = math.inf
-    for layer in range(upper, lower + 1):
-        slab = _slab(layers, layer)
-        for lane in range(count):
-            ray = ray_in(rays, lane)
-            thickness_km, slowness_s_km = _crossing(slab, ray)
-            if thickness_km > 0 and slowness_s_km < ray.least_s_km:
-                ray.least_s_km, ray.fastest_km = slowness_s_km, thickness_km
-    for lane in range(count):
-        ray = ray_in(rays, lane)
-        distance_km = ray.distance_km
-        ray.straight = distance_km / (ray.bottom_km - ray.top_km)
-        ray.q = max(ray.aim * distance_km / ray.fastest_km, ray.straight)
-
-
-@inlined
-def _shoot_direct(layers: Rows[Layer], rays: Ray, count: int, upper: int, lower: int) -> None:
-    """The direct rays, by Newton's method on q.
+def _shoot_direct(
+    layers: Rows[Layer], ray: _Ray, s_wave: bool, wanted: bool
+) -> tuple[float, float, float]:
+    """The direct ray, by Halley's method on q, the tangent of its angle in its fastest layer.
 
     With thickness h and speed ratio r = v / v_max, the offset
     X(q) = Σ h r q / sqrt(1 + (1 − r²) q²) is concave, so the iteration cannot run away.
     """
+    distance_km, bottom_km = ray.distance_km, max(ray.depth_km, ray.sensor_km)
+    span_km = min(min(ray.depth_km, ray.sensor_km), bottom_km - _MICRON_KM), bottom_km
+    least_s2_km2, steepest, q = _aim_direct(layers, ray, span_km, s_wave)
+    least_s_km, time_s = least_s2_km2 * inverse_sqrt(least_s2_km2), math.nan
     for _ in range(100):
-        for lane in range(count):
-            ray = ray_in(rays, lane)
-            ray.offset = ray.offset_per_q = ray.delay_s = 0.0
-        for layer in range(upper, lower + 1):
-            slab = _slab(layers, layer)
-            for lane in range(count):
-                ray = ray_in(rays, lane)
-                thickness_km, slowness_s_km = _crossing(slab, ray)
-                squared = slowness_s_km**2
-                excess = max(squared - ray.least_s_km**2, 0.0)
-                vertical = squared + excess * ray.q**2
-                inverse = 1 / math.sqrt(vertical)
-                ray.offset += thickness_km * inverse
-                ray.offset_per_q += thickness_km * squared * inverse**3
-                ray.delay_s += thickness_km * vertical * inverse
-        unsettled = 0
-        for lane in range(count):
-            unsettled += _newton_step(ray_in(rays, lane))
-        if not unsettled:
+        offset = slope = bent = delay_s = 0.0
+        for index in range(max(ray.source, ray.deepest) + 1):
+            thickness_km = _crossed_km(layers[index], span_km)
+            slowness_s2_km2 = _of_wave(layers[index].slowness_s2_km2, s_wave)
+            vertical = _vertical(slowness_s2_km2, least_s2_km2, q)
+            inverse = rough_inverse_sqrt(vertical)
+            part, share, root = (
+                thickness_km * inverse,
+                slowness_s2_km2 * inverse**2,
+                vertical * inverse,
+            )
+            offset, slope, bent = offset + part, slope + part * share, bent + part * share * share
+            # Only the time needs every digit, which a step of Newton's method gives the root.
+            delay_s += thickness_km * root * (1.5 - 0.5 * root * inverse)
+        short_km, per_slope = (
+            distance_km - least_s_km * q * offset,
+            1 / (least_s_km * slope * (q + 1e-30)),
+        )
+        step, cosine = short_km * per_slope * q, inverse_sqrt(1 + q * q)
+        bend = 3 * (bent - slope) * least_s_km * per_slope * step  # X'' / X' over the step
+        # Time is stationary in q, so what is left of the miss is of second order; and third.
+        remainder_s = 0.5 * short_km * step * least_s_km * cosine**3
+        time_s = (least_s_km * q * distance_km + delay_s) * cosine
+        time_s += remainder_s * (1 - bend * (1 / 3) - step * q * cosine**2)
+        unsettled = (abs(step) > _NEAR * (1 + q)) | (
+            remainder_s * step**2 > _EXACT_S * (1 + q) ** 2
+        )
+        q = max(q + step / max(1 + 0.5 * bend, 0.5), steepest)
+        if not any_of(wanted & unsettled):
             break
-    for lane in range(count):
-        ray = ray_in(rays, lane)
-        q, rise_km = ray.q, ray.depth_km - ray.sensor_km
-        along_s_km = ray.along_s_km = ray.least_s_km * q / math.sqrt(1 + q * q)
-        down_s_km = math.sqrt(max(ray.source_s_km**2 - along_s_km**2, 0.0))
-        ray.down_s_km = math.copysign(down_s_km, rise_km)
-        ray.aim = min(q * ray.fastest_km / max(ray.distance_km, 1e-12), 1.0)
+    cosine = inverse_sqrt(1 + q * q)
+    vertical = _vertical(_of_wave(layers[ray.source].slowness_s2_km2, s_wave), least_s2_km2, q)
+    down_s_km = vertical * inverse_sqrt(vertical) * cosine
+    return time_s, least_s_km * q * cosine, math.copysign(down_s_km, ray.depth_km - ray.sensor_km)
 
 
 @inlined
-def _newton_step(ray: Ray) -> bool:
-    """Set the time and improve q; True if that is not yet good enough."""
-    q, least_s_km, distance_km = ray.q, ray.least_s_km, ray.distance_km
-    short_km = distance_km - least_s_km * q * ray.offset
-    step = short_km / (least_s_km * ray.offset_per_q)
-    cosine = 1 / math.sqrt(1 + q * q)
-    # Time is stationary in q, so what is left of the miss is of second order.
-    remainder_s = 0.5 * short_km * step * least_s_km * cosine**3
-    ray.time_s = (least_s_km * q * distance_km + ray.delay_s) * cosine + remainder_s
-    ray.q = max(q + step, ray.straight)
-    return bool((remainder_s > 1e-4) | (abs(step) > 0.02 * (1 + q)))
+def _vertical(slowness_s2_km2: float, least_s2_km2: float, q: float) -> float:
+    """The square of the vertical slowness in a layer, times 1 + q²."""
+    return slowness_s2_km2 + max(slowness_s2_km2 - least_s2_km2, 0.0) * q**2
 
 
 @inlined
-def _choose_branches(model: Layers, rays: Ray, count: int) -> None:
-    """Replace each direct wave by a head wave that is earlier, or that the phase names.
+def _choose_branch(
+    model: Layers, ray: _Ray, phase: int, direct: tuple[float, float, float], wanted: bool
+) -> Arrival:
+    """The direct wave, or a head wave that is earlier or that the phase names.
 
-    All the rays have their ends in the same layers. Pg is the direct wave, or a head wave in the
-    upper crust if that is earlier. Pb and Pn are head waves in the lower crust and mantle, or
-    the direct wave from a source there.
+    Pg is the direct wave, or a head wave in the upper crust if that is earlier. Pb and Pn are head
+    waves in the lower crust and mantle, or the direct wave from a source there.
     """
-    layers, source, sensor = model.layers, rays.source, rays.sensor
-    upper, lower = min(source, sensor), max(source, sensor)
-    source_km, sensor_km, direct = (
-        layers[source].top_km,
-        layers[sensor].top_km,
-        layers[lower].branch,
-    )
-    for lane in range(count):
-        ray = ray_in(rays, lane)
-        wanted = ray.wanted = (SG if ray.phase == LG else ray.phase) - (ray.phase >= S) * S
-        ray.branch = PG if wanted == PG else direct
-        ray.time_s = ray.time_s if (wanted == P) | (wanted == ray.branch) else math.inf
-
-    # A refractor above both ends is a fast lid, along whose underside the wave runs.
-    for refractor in range(0 if upper else lower + 1, len(layers)):
-        if upper <= refractor <= lower:
-            continue
-        p_head = _head(model, 0, source, sensor, refractor)
-        s_head, branch = _head(model, 1, source, sensor, refractor), layers[refractor].branch
-        for lane in range(count):
-            ray = ray_in(rays, lane)
-            along_s_km, delay, critical = s_head if ray.phase >= S else p_head
-            source_in_km, sensor_in_km = ray.depth_km - source_km, ray.sensor_km - sensor_km
-            time_s = along_s_km * ray.distance_km + _at(delay, source_in_km, sensor_in_km)
-            wins = (time_s < ray.time_s) & ((ray.wanted == P) | (ray.wanted == branch))
-            wins &= ray.distance_km >= _at(critical, source_in_km, sensor_in_km)
-            ray.time_s = time_s if wins else ray.time_s
-            ray.along_s_km = along_s_km if wins else ray.along_s_km
-            ray.down_s_km = delay[1] if wins else ray.down_s_km
-            ray.branch = branch if wins else ray.branch
-    for lane in range(count):
-        ray = ray_in(rays, lane)
-        ray.time_s = math.nan if ray.time_s == math.inf else ray.time_s
-        ray.branch = LG if ray.phase == LG else ray.branch + (ray.phase >= S) * S
+    layers, legs, source, s_wave = model.layers, model.legs, ray.source, phase >= S
+    named = where(phase == LG, SG, phase) - where(s_wave, S, P)  # the branch, as that of P
+    time_s, along_s_km, down_s_km = direct
+    branch, source_in_km = named, ray.depth_km - layers[source].top_km
+    for sensor in range(ray.deepest + 1):
+        own = wanted & (ray.sensor == sensor)
+        upper, lower = min(source, sensor), max(source, sensor)
+        branch = where(own, where(named == PG, PG, layers[lower].branch), branch)
+        time_s = where(own & (named != P) & (named != branch), math.inf, time_s)
+        ends_km = source_in_km, ray.sensor_km - layers[sensor].top_km
+        # A refractor above both ends is a fast lid, along whose underside the wave runs.
+        for refractor in range(0 if upper else lower + 1, len(layers) * any_of(own)):
+            if upper <= refractor <= lower:
+                continue
+            p_head = _head(legs[0, source, refractor], legs[0, sensor, refractor], *ends_km)
+            s_head = _head(legs[1, source, refractor], legs[1, sensor, refractor], *ends_km)
+            layer = layers[refractor]
+            head_s_km = _of_wave(layer.slowness_s_km, s_wave)
+            head_s = head_s_km * ray.distance_km + where(s_wave, s_head[0], p_head[0])
+            wins = own & (head_s < time_s) & ((named == P) | (named == layer.branch))
+            wins &= ray.distance_km >= where(s_wave, s_head[1], p_head[1])
+            time_s, along_s_km = where(wins, head_s, time_s), where(wins, head_s_km, along_s_km)
+            down_s_km = where(wins, where(s_wave, s_head[2], p_head[2]), down_s_km)
+            branch = where(wins, layer.branch, branch)
+    branch = where(phase == LG, LG, branch + where(s_wave, S, P))
+    return where(time_s == math.inf, math.nan, time_s), along_s_km, down_s_km, branch
 
 
 @inlined
 def _head(
-    model: Layers, wave: int, source: int, sensor: int, refractor: int
-) -> tuple[float, Linear, Linear]:
-    """A head wave's slowness, delay and critical distance."""
-    down, up = model.legs[wave, source, refractor], model.legs[wave, sensor, refractor]
+    down: Leg, up: Leg, source_in_km: float, sensor_in_km: float
+) -> tuple[float, float, float]:
+    """A head wave's delay, critical distance and dT/dh, for ends so far into their layers."""
+    delay_s = down.delay_s + up.delay_s + down.delay_s_km * source_in_km
+    offset_km = down.offset_km + up.offset_km + down.offset_km_km * source_in_km
     return (
-        model.layers[refractor].slowness_s_km[wave],
-        (down.delay_s + up.delay_s, down.delay_s_km, up.delay_s_km),
-        (down.offset_km + up.offset_km, down.offset_km_km, up.offset_km_km),
+        delay_s + up.delay_s_km * sensor_in_km,
+        offset_km + up.offset_km_km * sensor_in_km,
+        down.delay_s_km,
     )
-
-
-@inlined
-def _at(terms: Linear, source_in_km: float, sensor_in_km: float) -> float:
-    return terms[0] + terms[1] * source_in_km + terms[2] * sensor_in_km

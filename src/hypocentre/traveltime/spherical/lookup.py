@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.jit import Record, inlined, kernel, on_stack
+from hypocentre.jit import Record, inlined, kernel
+from hypocentre.jit.memory import on_stack
 from hypocentre.traveltime.spherical.tables import (
     BY_DEPTH,
     BY_DISTANCE,

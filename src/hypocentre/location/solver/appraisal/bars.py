@@ -7,10 +7,13 @@ error moves the focus without showing, so the bars take that part back up to its
 import math
 
 from hypocentre.geodesy import Floats
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import blocks, live, lowest, total, where
 from hypocentre.location.solver.geometry import focus_in
+from hypocentre.location.solver.matrices import NO_PRODUCTS, only, plus_products, scaled, set_totals
+from hypocentre.location.solver.noise.normal import form_normal_equations
 from hypocentre.location.solver.noise.review import plausible_km, solve_all
-from hypocentre.location.solver.noise.shared import form_normal_equations, weigh
+from hypocentre.location.solver.noise.shared import weigh
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
@@ -20,7 +23,7 @@ from hypocentre.location.solver.records import (
     Focus,
     Options,
     Origin,
-    Reading,
+    Readings,
 )
 from hypocentre.location.solver.state import Descent, Noise, Problem, Profile
 
@@ -41,7 +44,7 @@ def _student(options: Options, freedom: float) -> float:
 
 
 @inlined
-def _plain_level(readings: Rows[Reading], problem: Problem, noise: Noise, misfit: float) -> None:
+def _plain_level(readings: Readings, problem: Problem, noise: Noise, misfit: float) -> None:
     """s² = (K + Σ(r/σ)²) / (K + N − P). Unweighted picks are scaled by their residuals alone."""
     data = 0.0
     for reading in readings:
@@ -56,7 +59,7 @@ def _plain_level(readings: Rows[Reading], problem: Problem, noise: Noise, misfit
 
 @kernel
 def linear_errors(
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -140,7 +143,7 @@ def _split_covariance(
 
 @inlined
 def _variance_without_terms_km2(
-    readings: Rows[Reading], problem: Problem, noise: Noise, descent: Descent, focus: Focus
+    readings: Readings, problem: Problem, noise: Noise, descent: Descent, focus: Focus
 ) -> float:
     """The epicentre's variance under the whole model error. The weights are then restored."""
     variance_km2, in_force = 0.0, noise.model.value
@@ -154,23 +157,21 @@ def _variance_without_terms_km2(
 
 
 @inlined
-def _sum_over_picks(readings: Rows[Reading], noise: Noise, profile: Profile, focus: Focus) -> None:
-    for row in range(4):
-        for column in range(4):
-            profile.pick_normal[row, column] = 0.0
-    profile.nearest_km, profile.mean_km = math.inf, 1e-9
-    for reading in readings:
-        if reading.inlier:
-            profile.nearest_km = min(profile.nearest_km, reading.distance_km)
-            below_km = focus.depth_km + reading.elevation_km
-            profile.mean_km += math.sqrt(reading.distance_km**2 + below_km**2) / noise.kept
-            level = noise.pick.value if reading.kind == ONSET else 1.0
-            part = reading.weight**2 * reading.pick_s2 * level * reading.repeats
-            for row in range(4):
-                for column in range(4):
-                    profile.pick_normal[row, column] += (
-                        part * reading.net[row] * reading.net[column]
-                    )
+def _sum_over_picks(readings: Readings, noise: Noise, profile: Profile, focus: Focus) -> None:
+    nearest_km, ranges_km, upper = math.inf, 0.0, NO_PRODUCTS
+    for reading in blocks(readings):
+        used = live(reading) & (reading.inlier > 0)
+        nearest_km = min(nearest_km, where(used, reading.distance_km, math.inf))
+        below_km = focus.depth_km + reading.elevation_km
+        ranges_km += where(used, math.sqrt(reading.distance_km**2 + below_km**2), 0.0)
+        level = where(reading.kind == ONSET, noise.pick.value, 1.0)
+        part = where(used, reading.weight**2 * reading.pick_s2 * level * reading.repeats, 0.0)
+        net = only(
+            used, (reading.net_east, reading.net_north, reading.net_time, reading.net_depth, part)
+        )
+        upper = plus_products(upper, scaled(part, net), net)
+    profile.nearest_km, profile.mean_km = lowest(nearest_km), 1e-9 + total(ranges_km) / noise.kept
+    set_totals(upper, profile.pick_normal)
 
 
 @kernel

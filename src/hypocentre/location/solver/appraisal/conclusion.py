@@ -3,6 +3,7 @@
 import math
 
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.lanes import leading
 from hypocentre.location.solver import records
 from hypocentre.location.solver.appraisal.bars import (
     add_curvature,
@@ -26,7 +27,7 @@ from hypocentre.location.solver.records import (
     Focus,
     Options,
     Origin,
-    Reading,
+    Readings,
 )
 from hypocentre.location.solver.search.candidates import (
     deficit,
@@ -49,7 +50,7 @@ DEFAULT_DEPTH_KM = 10.0
 def conclude(
     model: Packed,
     options: Options,
-    readings: Rows[Reading],
+    readings: Readings,
     state: Workspace,
     origin: Origin,
     fits: Rows[Fit],
@@ -103,14 +104,14 @@ def conclude(
     starved = problem.count < problem.unknowns
     if problem.free_depth and (starved or depth_is_unresolved(problem, default_km, origin)):
         _hold_depth(model, readings, state, default_km, misfit, limit, origin, fits, directions)
-    measure_coverage(readings[: problem.n_onsets], fits, origin)
+    measure_coverage(leading(readings, problem.n_onsets), fits, origin)
     flag_position(model, readings, problem, profile, origin)
 
 
 @inlined
 def _hold_depth(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     state: Workspace,
     depth_km: float,
     misfit: float,

@@ -7,12 +7,19 @@ the depth's error, and finds other minima.
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
-from hypocentre.location.solver.equations import evaluate
+from hypocentre.jit import inlined, kernel
+from hypocentre.location.solver.equations import evaluate, n_vanished
 from hypocentre.location.solver.geometry import offset_km
 from hypocentre.location.solver.matrices import copy_equations
-from hypocentre.location.solver.noise.shared import form_normal_equations
-from hypocentre.location.solver.records import DEPTH, EAST, NORTH, RESIDUAL, Focus, Reading
+from hypocentre.location.solver.noise.normal import form_normal_equations
+from hypocentre.location.solver.records import (
+    DEPTH,
+    EAST,
+    NORTH,
+    RESIDUAL,
+    Focus,
+    Readings,
+)
 from hypocentre.location.solver.search.geiger import (
     eliminate,
     expected_misfit,
@@ -30,7 +37,7 @@ NEGLIGIBLE = 4.0
 @kernel
 def profile_depth(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -78,7 +85,7 @@ def profile_depth(
 @inlined
 def _walk(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -127,7 +134,7 @@ def _walk(
 @inlined
 def _refit(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -141,9 +148,7 @@ def _refit(
         evaluate(model, readings, problem, focus)
         form_normal_equations(readings, noise, descent)
         # A depth at which used phases do not exist must not look better for having fewer picks.
-        for reading in readings:
-            if reading.weight > 0 and math.isnan(reading.residual_s):
-                descent.normal[RESIDUAL, RESIDUAL] += limit
+        descent.normal[RESIDUAL, RESIDUAL] += limit * n_vanished(readings)
         eliminate(problem, descent, 0.0)
         fitted = descent.swept[RESIDUAL, RESIDUAL]
         if descent.normal[RESIDUAL, RESIDUAL] - fitted < max(4 * limit, 0.5 * fitted):

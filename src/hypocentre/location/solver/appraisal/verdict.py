@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.lanes import blocks, where
 from hypocentre.location.solver import records
 from hypocentre.location.solver.appraisal.bars import longest_km2
 from hypocentre.location.solver.appraisal.interval import RIVAL_FACTOR
@@ -21,7 +22,7 @@ from hypocentre.location.solver.records import (
     Fit,
     Focus,
     Origin,
-    Reading,
+    Readings,
 )
 from hypocentre.location.solver.search.candidates import deficit
 from hypocentre.location.solver.search.identify import suggest_cause
@@ -53,7 +54,7 @@ _LONGEST, _LONGEST_ABOUT_A_LINE = 0.3, 0.1
 @kernel
 def judge_picks(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     fits: Rows[Fit],
@@ -64,6 +65,9 @@ def judge_picks(
     origin.n_used = origin.n_outliers = 0
     squares = model_s2 = expected_s2 = 0.0
     total = 1e-300
+    for some in blocks(readings):
+        azimuth_deg = math.atan2(some.east, some.north) * (180 / math.pi)
+        some.azimuth_deg = azimuth_deg + where(azimuth_deg < 0, 360.0, 0.0)
     for index in range(len(readings)):
         reading = readings[index]
         chance = reading.odds / (1 + reading.odds) if problem.robust else 1.0
@@ -78,8 +82,7 @@ def judge_picks(
             continue
         fit = fits[reading.row]
         fit.branch, fit.distance_km = reading.branch, reading.distance_km
-        azimuth_deg = math.degrees(math.atan2(reading.east, reading.north))
-        fit.azimuth_deg = azimuth_deg + 360 * (azimuth_deg < 0)
+        fit.azimuth_deg = reading.azimuth_deg
         fit.travel_time_s, fit.residual_s = reading.travel_time_s, reading.residual_s
         fit.along_s_km, fit.down_s_km = reading.along_s_km, reading.down_s_km
         fit.by_east, fit.by_north = reading.by_east, reading.by_north
@@ -108,7 +111,7 @@ def judge_picks(
 
 
 @inlined
-def _fate(model: Packed, readings: Rows[Reading], index: int, focus: Focus) -> int:
+def _fate(model: Packed, readings: Readings, index: int, focus: Focus) -> int:
     reading = readings[index]
     if reading.fate >= records.EXCLUDED:
         return reading.fate
@@ -124,7 +127,7 @@ def _fate(model: Packed, readings: Rows[Reading], index: int, focus: Focus) -> i
 
 
 @kernel
-def flag_fragility(readings: Rows[Reading], problem: Problem, noise: Noise, origin: Origin) -> None:
+def flag_fragility(readings: Readings, problem: Problem, noise: Noise, origin: Origin) -> None:
     """Flag a solution that rests on a reading which the others can hardly check."""
     risk = 0.0
     for reading in readings:
@@ -141,7 +144,7 @@ def flag_fragility(readings: Rows[Reading], problem: Problem, noise: Noise, orig
 
 
 @kernel
-def _count_depth_phases(readings: Rows[Reading]) -> int:
+def _count_depth_phases(readings: Readings) -> int:
     """The used phases whose time after P depends on depth."""
     count = 0
     for reading in readings:
@@ -159,7 +162,7 @@ def depth_is_unresolved(problem: Problem, default_km: float, origin: Origin) -> 
 
 @kernel
 def flag_position(
-    model: Packed, readings: Rows[Reading], problem: Problem, profile: Profile, origin: Origin
+    model: Packed, readings: Readings, problem: Problem, profile: Profile, origin: Origin
 ) -> None:
     """Flag a focus on a bound, an interface or a grid's edge, or with too little around it."""
     depth_km, margin_km = origin.focus.depth_km, _ON_INTERFACE_KM * problem.scale

@@ -2,13 +2,15 @@
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import any_of, blocks, inverse_sqrt, live, total, where
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
     NOBODY,
     ONSET,
     Reading,
+    Readings,
 )
 from hypocentre.location.solver.state import Noise, Problem
 
@@ -28,27 +30,30 @@ MISNAMED_ODDS = 0.1
 
 @inlined
 def blunder_density(reading: Reading, problem: Problem, off_s: float, spread_s2: float) -> float:
-    if reading.kind == BACKAZIMUTH:
-        return 1 / (2 * math.pi)
-    width_s = 3 * math.sqrt(spread_s2) + _BLUNDER_S * problem.scale * (reading.kind == ONSET)
+    width_s = 3 * math.sqrt(spread_s2) + where(
+        reading.kind == ONSET, _BLUNDER_S * problem.scale, 0.0
+    )
     reach_s = width_s + min(abs(off_s), _WILD * width_s)
-    return 0.25 * math.sqrt(width_s / reach_s) / reach_s
+    density = 0.25 * width_s * inverse_sqrt(width_s * reach_s) / reach_s
+    return where(reading.kind == BACKAZIMUTH, 1 / (2 * math.pi), density)
 
 
-@kernel
+@inlined
 def sound_odds(reading: Reading, problem: Problem, off_s: float, spread_s2: float) -> float:
     """How much likelier a residual is as a Gaussian error than as a blunder."""
-    squared = off_s**2 / spread_s2
-    if not squared < 200:
+    per_s = inverse_sqrt(spread_s2)
+    squared = (off_s * per_s) ** 2
+    if not any_of(squared < 200):
         return 0.0
-    density = math.exp(-0.5 * squared) / math.sqrt(2 * math.pi * spread_s2)
-    renamed = reading.phase != reading.reported and reading.kind == ONSET
-    prior = USUAL_ODDS * (MISNAMED_ODDS if renamed else 1.0)
-    return prior * density / blunder_density(reading, problem, off_s, spread_s2)
+    density = math.exp(-0.5 * min(squared, 200.0)) * per_s * (1 / math.sqrt(2 * math.pi))
+    renamed = (reading.phase != reading.reported) & (reading.kind == ONSET)
+    prior = where(renamed, USUAL_ODDS * MISNAMED_ODDS, USUAL_ODDS)
+    odds = prior * density / blunder_density(reading, problem, off_s, spread_s2)
+    return where(squared < 200, odds, 0.0)
 
 
 @kernel
-def swapped_density(readings: Rows[Reading], reading: Reading) -> float:
+def swapped_density(readings: Readings, reading: Reading) -> float:
     """The density of a reading as the other of a reversed P and S, if both then fit; else 0."""
     if reading.reversed == NOBODY or not takes_part(readings[reading.reversed]):
         return 0.0
@@ -61,7 +66,7 @@ def swapped_density(readings: Rows[Reading], reading: Reading) -> float:
 
 
 @kernel
-def _is_second_onset(readings: Rows[Reading], index: int) -> bool:
+def _is_second_onset(readings: Readings, index: int) -> bool:
     """Whether the station has a used report of the same phase, so that both cannot be right."""
     reading = readings[index]
     twin = reading.twin
@@ -73,28 +78,38 @@ def _is_second_onset(readings: Rows[Reading], index: int) -> bool:
 
 
 @kernel
-def tally(readings: Rows[Reading], problem: Problem, onsets: bool) -> tuple[float, float]:
+def tally(readings: Readings, problem: Problem, onsets: bool) -> tuple[float, float]:
     """Of the onsets or the directions, the blunders and the sound ones, with the prior's added.
 
     An outlier that has another explanation is no blunder.
     """
-    blunders, sound = _ONSET_PRIOR if onsets else _DIRECTION_PRIOR
-    first, last = (0, problem.n_onsets) if onsets else (problem.n_onsets, len(readings))
-    for index in range(first, last):
+    sound, wrong, excusable = 0, 0, False
+    for some in blocks(readings):
+        own = is_datum(some) & where(onsets, some.kind == ONSET, some.kind != ONSET)
+        outlier = own & (some.inlier == 0)
+        sound, wrong = sound + (own & (some.inlier > 0)), wrong + outlier
+        excusable |= any_of(outlier & ((some.later > 0) | (some.reversed != NOBODY)))
+    n_wrong, prior = total(wrong), _ONSET_PRIOR if onsets else _DIRECTION_PRIOR
+    for index in range(problem.n_onsets * excusable):
         reading = readings[index]
-        sound += reading.inlier
         if is_datum(reading) and not reading.inlier:
             explained = reading.later > 0 and _is_second_onset(readings, index)
-            blunders += not (explained or swapped_density(readings, reading) > 0)
-    return blunders, sound
+            n_wrong -= explained or swapped_density(readings, reading) > 0
+    return prior[0] + n_wrong, prior[1] + total(sound)
 
 
 @kernel
-def sort_out(readings: Rows[Reading], problem: Problem, noise: Noise, admit: bool) -> int:
+def sort_out(readings: Readings, problem: Problem, noise: Noise, admit: bool) -> int:
     """Set blunders aside and take sound readings back; return 2 if any left, 1 if any returned.
 
     Unless many are in doubt, they leave one at a time, since a blunder taints the others.
     """
+    in_question = False
+    for some in blocks(readings):
+        misplaced = where(some.inlier > 0, some.odds < 1, some.odds > 1)
+        in_question |= any_of(live(some) & (misplaced | (some.reversed != NOBODY)))
+    if not in_question:
+        return 0
     worst, worst_squared, doubted = NOBODY, 0.0, 0
     for index in range(len(readings)):
         reading = readings[index]
@@ -106,7 +121,7 @@ def sort_out(readings: Rows[Reading], problem: Problem, noise: Noise, admit: boo
     change, kept = 0, noise.kept
     for index in range(len(readings)):
         reading = readings[index]
-        swapped = swapped_density(readings, reading) > 0
+        swapped = reading.reversed != NOBODY and swapped_density(readings, reading) > 0
         if reading.inlier:
             squared = reading.surprise_s**2 / reading.spread_s2
             slight = doubted > 3 and reading.pull < 0.2 and squared > worst_squared / 4

@@ -7,7 +7,8 @@ likelihood is Gaussian, and the focus and the shared terms are integrated out of
 import math
 
 from hypocentre.geodesy import MEAN_RADIUS_KM
-from hypocentre.jit import Rows, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import blocks, live, lowest, negated, take, total, where
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.matrices import WIDEST, copy_equations, sweep
 from hypocentre.location.solver.noise.blunders import (
@@ -36,6 +37,7 @@ from hypocentre.location.solver.records import (
     TIME,
     Focus,
     Reading,
+    Readings,
 )
 from hypocentre.location.solver.state import Descent, Noise, Problem
 
@@ -44,19 +46,20 @@ _SEISMOGENIC_KM = 15.0
 
 
 @kernel
-def plausible_km(readings: Rows[Reading], problem: Problem, focus: Focus) -> float:
+def plausible_km(readings: Readings, problem: Problem, focus: Focus) -> float:
     """How far off an epicentre might be before the picks are seen: a scale, not a limit."""
-    nearest_km = math.inf
-    for reading in readings:
-        if reading.inlier:
-            nearest_km = min(nearest_km, reading.distance_km)
-    slant_km = math.hypot(nearest_km, focus.depth_km - problem.level_km)
+    away_km = math.inf
+    for reading in blocks(readings):
+        away_km = min(
+            away_km, where(live(reading) & (reading.inlier > 0), reading.distance_km, math.inf)
+        )
+    slant_km = math.sqrt(lowest(away_km) ** 2 + (focus.depth_km - problem.level_km) ** 2)
     return min(max(problem.size_km, slant_km), math.pi * MEAN_RADIUS_KM)
 
 
 @kernel
 def solve_all(
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -95,84 +98,111 @@ def solve_all(
 
 @kernel
 def review(
-    readings: Rows[Reading], problem: Problem, noise: Noise, descent: Descent, focus: Focus
+    readings: Readings, problem: Problem, noise: Noise, descent: Descent, focus: Focus
 ) -> None:
     """From the normal equations at a solution: each reading's odds, and the levels wanted."""
     bound = not problem.min_depth_km < focus.depth_km < problem.max_depth_km
     freedom = noise.kept - solve_all(readings, problem, noise, descent, focus, bound)
-    solved, fitted = noise.solved, noise.fitted
-    squares = solved[RESIDUAL, RESIDUAL]
-    pick_squares = pick_freedom = 0.0
+    squares = noise.solved[RESIDUAL, RESIDUAL]
+    pick_squares = pick_freedom = other_squares = other_freedom = 0.0
     of_onsets, of_directions = tally(readings, problem, True), tally(readings, problem, False)
-    for reading in readings:
-        reading.odds = reading.pull = 0.0
-        if not takes_part(reading):
-            continue
-        term, loading_s, net = reading.term, reading.loading_s, reading.net
-        slopes = (reading.by_east, reading.by_north, reading.by_time, reading.by_depth)
-        off_s, focus_s2 = reading.residual_s - loading_s * fitted[RESIDUAL, term], 0.0
-        for row in range(4):
-            net[row] = slopes[row] - loading_s * fitted[row, term]
-            off_s -= net[row] * solved[row, RESIDUAL]
-            focus_s2 -= net[row] ** 2 * solved[row, row]
-            for column in range(row):
-                focus_s2 -= 2 * net[row] * net[column] * solved[row, column]
-        foretold_s2 = max(focus_s2 + loading_s**2 * noise.covariance[term, term], 0.0)
-        reading.surprise_s, reading.spread_s2 = off_s, reading.own_s2 + foretold_s2
-        if reading.inlier:
-            spare = max(1 - reading.weight * foretold_s2, 1e-12)
-            reading.surprise_s, reading.spread_s2 = off_s / spare, reading.own_s2 / spare
-            reading.pull = max(reading.weight * focus_s2 / spare, 0.0)
-            if reading.kind == ONSET:
-                part = reading.weight * reading.pick_s2 * noise.pick.value * reading.repeats
-                pick_squares += part * reading.weight * off_s**2
-                # Reports of one onset are one datum.
-                again = 1 - 1 / reading.repeats
-                pick_freedom, freedom = pick_freedom + part * (spare - again), freedom - again
-            else:
-                squares, freedom = squares - reading.weight * off_s**2, freedom - spare
-        blunders, sound = of_onsets if reading.kind == ONSET else of_directions
-        rate = (sound - reading.inlier) / max(blunders - (not reading.inlier), 0.5) / USUAL_ODDS
-        reading.odds = rate * sound_odds(reading, problem, reading.surprise_s, reading.spread_s2)
+    for reading in blocks(readings):
+        judged, onset = takes_part(reading), reading.kind == ONSET
+        used, weight = judged & (reading.inlier > 0), reading.weight
+        off_s, focus_s2, foretold_s2 = _foretell(reading, noise)
+        spare = where(used, max(1 - weight * foretold_s2, 1e-12), 1.0)
+        per_spare = 1 / spare
+        reading.surprise_s = off_s * per_spare
+        reading.spread_s2 = where(used, reading.own_s2 * per_spare, reading.own_s2 + foretold_s2)
+        reading.pull = where(used, max(weight * focus_s2 * per_spare, 0.0), 0.0)
+        part = weight * reading.pick_s2 * noise.pick.value * reading.repeats
+        again = 1 - 1 / reading.repeats  # reports of one onset are one datum
+        pick_squares += where(used & onset, part * weight * off_s**2, 0.0)
+        pick_freedom += where(used & onset, part * (spare - again), 0.0)
+        other_squares += where(used & negated(onset), weight * off_s**2, 0.0)
+        other_freedom += where(used, where(onset, again, spare), 0.0)
+        blunders = where(onset, of_onsets[0], of_directions[0]) - negated(used)
+        rate = (where(onset, of_onsets[1], of_directions[1]) - used) / (
+            USUAL_ODDS * max(blunders, 0.5)
+        )
+        odds = sound_odds(reading, problem, reading.surprise_s, reading.spread_s2)
+        reading.odds = where(judged, rate * odds, 0.0)
+    _suggest_levels(
+        problem,
+        noise,
+        (total(pick_squares), total(pick_freedom)),
+        (
+            squares - total(other_squares + pick_squares),
+            freedom - total(other_freedom + pick_freedom),
+        ),
+    )
 
+
+@inlined
+def _foretell(reading: Reading, noise: Noise) -> tuple[float, float, float]:
+    """Set the net derivatives. Return what is left of the residual after the focus and the shared
+    terms are fitted, and the variance of that fit: from the focus, and in all.
+    """
+    solved, fitted, shared_s2 = noise.solved, noise.fitted, 0.0
+    e, n, t, z = reading.by_east, reading.by_north, reading.by_time, reading.by_depth
+    off_s = reading.residual_s
+    if noise.n_terms:
+        term, loading_s = where(live(reading), reading.term, 0), reading.loading_s
+        e, n = e - loading_s * take(fitted[EAST], term), n - loading_s * take(fitted[NORTH], term)
+        t, z = t - loading_s * take(fitted[TIME], term), z - loading_s * take(fitted[DEPTH], term)
+        off_s -= loading_s * take(fitted[RESIDUAL], term)
+        shared_s2 = loading_s**2 * take(noise.variances, term)
+    reading.net_east, reading.net_north, reading.net_time, reading.net_depth = net = e, n, t, z
+    focus_s2 = 0.0
+    for row in range(4):
+        off_s -= net[row] * solved[row, RESIDUAL]
+        across = e * solved[row, EAST] + n * solved[row, NORTH]
+        focus_s2 -= net[row] * (across + t * solved[row, TIME] + z * solved[row, DEPTH])
+    return off_s, focus_s2, max(focus_s2 + shared_s2, 0.0)
+
+
+@inlined
+def _suggest_levels(
+    problem: Problem, noise: Noise, of_picks: tuple[float, float], of_model: tuple[float, float]
+) -> None:
+    """From the squares and the degrees of freedom of each kind of error."""
     given = not math.isnan(problem.prior_weight)
     beliefs = STATED_BELIEFS if problem.stated else DEFAULT_BELIEFS
     beliefs = (problem.prior_weight, problem.prior_weight) if given else beliefs
-    suggest_level(
-        noise.pick, pick_squares, pick_freedom, 1.0, LOWEST_PICK_LEVEL, beliefs, not given
-    )
-    squares, freedom = squares - pick_squares, freedom - pick_freedom
-    if not noise.n_terms:
-        squares = freedom = 0.0
+    suggest_level(noise.pick, *of_picks, 1.0, LOWEST_PICK_LEVEL, beliefs, not given)
+    squares, freedom = of_model if noise.n_terms else (0.0, 0.0)
     expected = expected_model_level(problem)
     suggest_level(noise.model, squares, freedom, expected, LOWEST_MODEL_LEVEL, MODEL_BELIEFS, True)
 
 
 @kernel
-def evidence(readings: Rows[Reading], problem: Problem, noise: Noise, descent: Descent) -> float:
+def evidence(readings: Readings, problem: Problem, noise: Noise, descent: Descent) -> float:
     """The log probability of all the data with a reviewed solution, up to a constant."""
-    total = 0.0
-    for index in range(len(readings)):
-        reading = readings[index]
+    of_inliers = 0.0
+    for some in blocks(readings):
+        density = 0.0 if problem.plain else -0.5 * math.log(2 * math.pi * some.own_s2)
+        renamed = (some.phase != some.reported) & (some.kind == ONSET)
+        density += where(renamed, math.log(MISNAMED_ODDS), 0.0)
+        of_inliers += where(live(some) & (some.inlier > 0), density, 0.0)
+    logs = total(of_inliers)
+    for reading in readings:
         if reading.inlier:
-            total -= 0.5 * math.log(2 * math.pi * reading.own_s2) * (not problem.plain)
-            if reading.phase != reading.reported and reading.kind == ONSET:
-                total += math.log(MISNAMED_ODDS)
-        elif is_datum(reading) and not problem.robust:
-            total -= 5.0
+            continue
+        if is_datum(reading) and not problem.robust:
+            logs -= 5.0
         elif takes_part(reading):
             density = blunder_density(reading, problem, reading.surprise_s, reading.spread_s2)
-            total += math.log(max(density, swapped_density(readings, reading)))
+            logs += math.log(max(density, swapped_density(readings, reading)))
         elif is_datum(reading):
             # A phase that does not exist here is as bad as the wildest blunder.
             spread_s2 = reading.variance_s2
-            total += math.log(blunder_density(reading, problem, math.inf, spread_s2))
+            logs += math.log(blunder_density(reading, problem, math.inf, spread_s2))
     if problem.plain:
         # The errors' scale is not known, unless they are stated; then it is no less than theirs.
         spare, least = max(problem.count - problem.unknowns, 1), 1.0 if problem.stated else 1e-6
-        return total - 0.5 * spare * math.log(least + descent.misfit / spare)
+        return logs - 0.5 * spare * math.log(least + descent.misfit / spare)
     for onsets in (True, False):
         blunders, sound = tally(readings, problem, onsets)
-        total += math.lgamma(blunders) + math.lgamma(sound) - math.lgamma(blunders + sound)
-    total += noise.log_volume + noise.pick.gain + noise.model.gain
-    return total - 0.5 * (descent.misfit + noise.log_det)
+        logs += math.lgamma(blunders) + math.lgamma(sound) - math.lgamma(blunders + sound)
+    logs += noise.log_volume + noise.pick.gain + noise.model.gain
+    return logs - 0.5 * (descent.misfit + noise.log_det)

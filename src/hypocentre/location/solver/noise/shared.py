@@ -11,21 +11,32 @@ the cost stays linear in their number.
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel, on_stack
-from hypocentre.jit.vectors import WIDTH, inner_product, subtract_multiple
+from hypocentre.geodesy import Floats
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import (
+    WIDTH,
+    Stripes,
+    add_at,
+    block,
+    blocks,
+    indices,
+    leading,
+    live,
+    load,
+    lowest,
+    store,
+    stripes_on_stack,
+    total,
+    where,
+)
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.records import (
-    DEPTH,
-    EAST,
-    NOBODY,
-    NORTH,
     ONSET,
-    RESIDUAL,
-    TIME,
     Path,
     Reading,
+    Readings,
 )
-from hypocentre.location.solver.state import MOST_TERMS, Descent, Noise, Problem
+from hypocentre.location.solver.state import MOST_TERMS, PIVOTS, Noise, Problem
 
 # Of Vp's and Vs's errors, which the same rock makes, and of two branches', which run at different
 # depths under the same ground.
@@ -41,8 +52,9 @@ SITE_WIDTH = 0.1
 _UNSHARED, _UNSHARED_FROM_KM, _LEAST_UNSHARED = 0.3, 100.0, 0.01
 
 _EXACT_UP_TO, _READINGS_PER_TERM = 40, 2
+_SAME = 1 - 1e-9  # the correlation of a path with itself, less rounding
 
-new_paths, path_in = on_stack(Path, MOST_TERMS)
+_new_paths = stripes_on_stack(Path, MOST_TERMS)
 
 
 @inlined
@@ -52,67 +64,114 @@ def _correlation(one: Path, other: Path) -> float:
     apart = in_depth + (one.to_east - other.to_east) ** 2 + (one.to_north - other.to_north) ** 2
     path, site = 1 + apart * PATH_WIDTH**-2, 1 + apart * SITE_WIDTH**-2
     speed = 1 + in_depth * PATH_WIDTH**-2
-    total = (one.of_path * other.of_path * site + one.of_site * other.of_site * path) * speed
-    total = (total + one.of_speed * other.of_speed * path * site) / (path * site * speed)
-    alike = 1.0 if one.family == other.family else BRANCH_CORRELATION
-    return total * (alike if one.wave == other.wave else WAVE_CORRELATION)
+    shared = (one.of_path * other.of_path * site + one.of_site * other.of_site * path) * speed
+    shared = (shared + one.of_speed * other.of_speed * path * site) / (path * site * speed)
+    alike = where(one.family == other.family, 1.0, BRANCH_CORRELATION)
+    return shared * where(one.wave == other.wave, alike, WAVE_CORRELATION)
 
 
 @kernel
-def set_variances(readings: Rows[Reading], problem: Problem, noise: Noise) -> None:
+def set_variances(readings: Readings, problem: Problem, noise: Noise) -> None:
     """Apply the levels, as if no error were shared."""
     noise.n_terms, noise.log_det = 0, 0.0
-    for index in range(len(readings)):
+    for some in blocks(readings):
+        some.own_s2 = some.pick_s2 * where(some.kind == ONSET, noise.pick.value, 1.0)
+        some.variance_s2 = some.own_s2 + some.model_s2 * noise.model.value
+        some.loading_s, some.closeness, some.repeats = 0.0, 0.0, 1.0
+    for index in range(len(readings) if problem.repeated else 0):
         reading = readings[index]
-        reading.own_s2 = reading.pick_s2 * (noise.pick.value if reading.kind == ONSET else 1.0)
-        reading.variance_s2 = reading.own_s2 + reading.model_s2 * noise.model.value
-        reading.loading_s, reading.closeness, reading.repeats = 0.0, 0.0, 1.0
         twin = reading.twin
-        while problem.repeated and twin != index:
+        while twin != index:
             other = readings[twin]
             reading.repeats += other.inlier and other.branch == reading.branch and is_datum(other)
             twin = other.twin
 
 
 @kernel
-def weigh(readings: Rows[Reading], problem: Problem, noise: Noise, regroup: bool) -> None:
+def weigh(readings: Readings, problem: Problem, noise: Noise, regroup: bool) -> None:
     """Weigh the inliers at the present levels, and find the shared terms' covariance given them.
 
     Unless they are to `regroup`, readings that share a term go on doing so.
     """
     set_variances(readings, problem, noise)
+    noise.grouped, kept = len(readings) > _EXACT_UP_TO, 0
     if problem.model_error > 0:
         _set_prior(readings, noise, regroup)
-    count, noise.kept = noise.n_terms, 0
-    for term in range(count + 1):
-        noise.precision[term] = 0.0
-    for reading in readings:
+    clear_sums(noise.precision, noise)
+    for number, reading in enumerate(blocks(readings)):
         model_s2 = reading.model_s2 * noise.model.value
         far = reading.distance_km**2 / (reading.distance_km**2 + _UNSHARED_FROM_KM**2)
         shared_s2 = model_s2 * (1 - _LEAST_UNSHARED - _UNSHARED * far) * reading.closeness**2
         reading.own_s2 = (reading.own_s2 + model_s2 - shared_s2) * reading.repeats
         reading.loading_s = math.sqrt(shared_s2)
-        reading.inlier &= takes_part(reading)
-        reading.weight = 1 / reading.own_s2 if reading.inlier else 0.0
-        noise.precision[reading.term] += reading.weight * reading.loading_s**2
-        noise.kept += reading.inlier
+        used = (reading.inlier > 0) & takes_part(reading)
+        reading.inlier, reading.weight = used, where(used, 1 / reading.own_s2, 0.0)
+        add_by_term(
+            noise.precision, noise, reading, number, where(used, reading.weight * shared_s2, 0.0)
+        )
+        kept += used
+    noise.kept = total(kept)
+    _condition(noise)
 
-    # Each term's readings in turn, as in a Kalman filter.
-    covariance, pivot_row = noise.covariance, noise.pivot_row
+
+@inlined
+def n_blocks(count: int) -> int:
+    return (count + WIDTH - 1) // WIDTH
+
+
+@inlined
+def clear_sums(sums: Floats, noise: Noise) -> None:
+    """Make a row ready for `add_by_term`."""
+    for number in range(n_blocks(noise.n_terms) if noise.grouped else 0):
+        store(sums, number, 0.0)
+
+
+@inlined
+def add_by_term(sums: Floats, noise: Noise, reading: Reading, number: int, values: float) -> None:
+    """Add a block's values to the sums of its terms. They must be 0 where it is not live."""
+    if noise.grouped:
+        add_at(sums, where(live(reading), reading.term, 0), values)
+    else:
+        store(sums, number, values)
+
+
+@inlined
+def _condition(noise: Noise) -> None:
+    """From G to Σ: each term's readings in turn, as in a Kalman filter.
+
+    The changes wait in `pivots` and `gains`, so that one pass over the matrix makes several.
+    """
+    count, covariance, pivots, gains = noise.n_terms, noise.covariance, noise.pivots, noise.gains
+    for first in range(0, count, PIVOTS):
+        product = 1.0
+        for turn in range(PIVOTS):
+            term = min(first + turn, count - 1)
+            precision = noise.precision[term] if first + turn < count else 0.0
+            variance = covariance[term, term]
+            for earlier in range(turn):
+                variance -= gains[earlier, term] * pivots[earlier, term]
+            growth = 1 + precision * variance
+            gain, product = precision / growth, product * growth
+            for number in range(n_blocks(count)):
+                part = load(covariance[term], number)
+                for earlier in range(turn):
+                    part -= gains[earlier, term] * load(pivots[earlier], number)
+                store(pivots[turn], number, part)
+                store(gains[turn], number, gain * part)
+        noise.log_det += math.log(product)
+        for number in range(n_blocks(count)):
+            a, b = load(pivots[0], number), load(pivots[1], number)
+            c, d = load(pivots[2], number), load(pivots[3], number)
+            for term in range(count):
+                part = load(covariance[term], number) - gains[0, term] * a - gains[1, term] * b
+                store(covariance[term], number, part - gains[2, term] * c - gains[3, term] * d)
     for term in range(count):
-        if noise.precision[term] > 0:
-            growth = 1 + noise.precision[term] * covariance[term, term]
-            gain = noise.precision[term] / growth
-            noise.log_det += math.log(growth)
-            for other in range(count):
-                pivot_row[other] = covariance[term, other]
-            for other in range(count):
-                subtract_multiple(covariance[other], pivot_row, count, gain * pivot_row[other])
+        noise.variances[term] = covariance[term, term]
 
 
 @inlined
 def _shares(reading: Reading) -> bool:
-    return takes_part(reading) and reading.model_s2 > 0
+    return takes_part(reading) & (reading.model_s2 > 0)
 
 
 @inlined
@@ -123,111 +182,52 @@ def _copy_path(source: Reading, path: Path) -> None:
 
 
 @inlined
-def _group(readings: Rows[Reading], paths: Path, count: int) -> None:
+def _group(readings: Readings, paths: Stripes[Path], count: int) -> None:
     """Give each new term to the reading least like any so far, and to those most like it."""
     most = min(max(_EXACT_UP_TO, count // _READINGS_PER_TERM), MOST_TERMS)
-    n_terms, leader = 0, 0
-    while not _shares(readings[leader]):
-        leader += 1
-    while n_terms < most and leader != NOBODY:
-        path = path_in(paths, n_terms)
-        _copy_path(readings[leader], path)
-        readings[leader].leads, least, leader = True, 1 - 1e-9, NOBODY
-        for index in range(len(readings)):
-            reading = readings[index]
-            if reading.closeness < 1 - 1e-9 and _shares(reading):
-                closeness = _correlation(reading, path)
-                if closeness > reading.closeness:
-                    reading.term, reading.closeness = n_terms, closeness
-                if reading.closeness < least:
-                    leader, least = index, reading.closeness
-        n_terms += 1
+    for reading in blocks(readings):
+        reading.leads, reading.term, reading.closeness = False, 0, where(_shares(reading), 0.0, 1.0)
+    for term in range(most + 1):
+        least, leader = _SAME, len(readings)
+        for number, reading in enumerate(blocks(readings)):
+            if term:
+                closeness = _correlation(reading, paths[term - 1])
+                closer = (closeness > reading.closeness) & (reading.closeness < _SAME)
+                reading.term = where(closer, term - 1, reading.term)
+                reading.closeness = where(closer, closeness, reading.closeness)
+            leader = where(reading.closeness < least, indices(number), leader)
+            least = min(least, reading.closeness)
+        chosen = lowest(where(least == lowest(least), leader, len(readings)))
+        if chosen == len(readings) or term == most:
+            break
+        _copy_path(readings[chosen], paths[term])
+        readings[chosen].leads = True
 
 
 @inlined
-def _set_prior(readings: Rows[Reading], noise: Noise, regroup: bool) -> None:
+def _set_prior(readings: Readings, noise: Noise, regroup: bool) -> None:
     """Give each reading its term, and fill in G."""
-    paths, count, n_terms = new_paths(), 0, 0
-    for reading in readings:
-        count += _shares(reading)
-    few = count <= _EXACT_UP_TO
-    for reading in readings[: len(readings) * (few or regroup)]:
-        reading.leads, reading.term = few and _shares(reading), n_terms * _shares(reading)
-        n_terms += reading.leads
-    if regroup and not few:
-        _group(readings, paths, count)
-    for reading in readings:
+    room, sharing, n_terms = _new_paths(), 0, 0
+    for number, some in enumerate(blocks(readings)):
+        sharing += _shares(some)
+        if not noise.grouped:
+            some.term, some.closeness = indices(number), _shares(some)
+            _copy_path(some, block(room, number))
+            n_terms = len(readings)
+    count = total(sharing)
+    if noise.grouped and regroup:
+        _group(readings, room, count)
+    for reading in leading(readings, len(readings) * noise.grouped):
         if reading.leads:
-            _copy_path(reading, path_in(paths, reading.term))
+            _copy_path(reading, room[reading.term])
             n_terms = max(n_terms, reading.term + 1)
-    for reading in readings:
+    for reading in leading(readings, len(readings) * noise.grouped):
         reading.closeness = reading.leads
-        if not reading.leads and _shares(reading):
-            reading.closeness = min(_correlation(reading, path_in(paths, reading.term)), 1.0)
-    noise.n_terms = n_terms
-    for term in range(n_terms):
-        path, row = path_in(paths, term), noise.covariance[term]
-        for other in range(n_terms):
-            row[other] = _correlation(path, path_in(paths, other))
-        for other in range(WIDTH):
-            row[n_terms + other] = noise.pivot_row[n_terms + other] = 0.0
-
-
-@kernel
-def form_normal_equations(readings: Rows[Reading], noise: Noise, descent: Descent) -> None:
-    """Set `descent.normal` to [A r]ᵀ C⁻¹ [A r]. A vanished arrival neither helps nor hurts."""
-    count, sums, fitted = noise.n_terms, noise.sums, noise.fitted
-    for column in range(5):
-        fitted[column, 0] = 0.0
-        for term in range(count + WIDTH):
-            sums[column, term] = 0.0
-    ee = en = et = ez = er = nn = nt = nz = nr = tt = tz = tr = zz = zr = rr = 0.0
-    for reading in readings:
-        w = reading.weight
-        if not w > 0:
-            continue
-        e, n, t = reading.by_east, reading.by_north, reading.by_time
-        z, r = reading.by_depth, reading.residual_s
-        if math.isnan(r):
-            e, n, t, z, r = 0.0, 0.0, 0.0, 0.0, reading.last_residual_s
-        reading.last_residual_s = r
-        ee, en, et, ez = ee + w * e * e, en + w * e * n, et + w * e * t, ez + w * e * z
-        nn, nt, nz, nr = nn + w * n * n, nt + w * n * t, nz + w * n * z, nr + w * n * r
-        er, tt, tz, tr = er + w * e * r, tt + w * t * t, tz + w * t * z, tr + w * t * r
-        zz, zr, rr = zz + w * z * z, zr + w * z * r, rr + w * r * r
-        if count:
-            term, w = reading.term, w * reading.loading_s
-            sums[EAST, term] += w * e
-            sums[NORTH, term] += w * n
-            sums[TIME, term] += w * t
-            sums[DEPTH, term] += w * z
-            sums[RESIDUAL, term] += w * r
-    for term in range(count):
-        for column in range(5):
-            fitted[column, term] = inner_product(noise.covariance[term], sums[column], count)
-    upper = (ee, en, et, ez, er, nn, nt, nz, nr, tt, tz, tr, zz, zr, rr)
-    position = 0
-    for row in range(5):
-        for column in range(row, 5):
-            value = upper[position] - inner_product(sums[row], fitted[column], count)
-            descent.normal[row, column] = descent.normal[column, row] = value
-            position += 1
-    descent.misfit = max(descent.normal[RESIDUAL, RESIDUAL], 0.0)
-    descent.rms_s = math.sqrt(rr / tt)
-
-
-@kernel
-def misfit_at(readings: Rows[Reading], noise: Noise) -> float:
-    """rᵀ C⁻¹ r alone, with the weights unchanged."""
-    count, sums = noise.n_terms, noise.sums[RESIDUAL]
-    for term in range(count + WIDTH):
-        sums[term] = 0.0
-    total = 0.0
-    for reading in readings:
-        if reading.weight > 0:
-            r = reading.last_residual_s if math.isnan(reading.residual_s) else reading.residual_s
-            total += reading.weight * r * r
-            sums[reading.term] += reading.weight * reading.loading_s * r
-    for term in range(count):
-        total -= sums[term] * inner_product(noise.covariance[term], sums, count)
-    return total
+        if not reading.leads and n_terms and _shares(reading):
+            reading.closeness = min(_correlation(reading, room[reading.term]), 1.0)
+    noise.n_terms = n_terms if count else 0
+    paths = leading(room, noise.n_terms)
+    for number, others in enumerate(blocks(paths)):
+        for term in range(len(paths)):
+            correlation = _correlation(paths[term], others)
+            store(noise.covariance[term], number, where(live(others), correlation, 0.0))

@@ -10,9 +10,10 @@ import math
 import numpy as np
 
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import any_of, blocks, inverse_sqrt, leading, live, negated, take, where
 from hypocentre.location.solver.noise.shared import WAVE_CORRELATION
-from hypocentre.location.solver.records import NOBODY, ONSET, SLOWNESS, Focus, Reading
+from hypocentre.location.solver.records import NOBODY, SLOWNESS, Focus, Reading, Readings
 from hypocentre.location.solver.state import Problem
 from hypocentre.phases import LG, NAMES, RG
 from hypocentre.traveltime.arrival import Packed, is_flat
@@ -58,7 +59,9 @@ _FACTORS |= {"PmP": 2.0, "SmS": 3.0, "Rg": 10.0, "pwP": 3.0, "PPP": 6.0, "SSS": 
 for _start, _factor in (("pPKP", 2.0), ("sPKP", 2.0), ("SKP", 3.0), ("PKKP", 4.0), ("P'P'", 5.0)):
     _FACTORS = {name: _factor for name in NAMES if name.startswith(_start)} | _FACTORS
 _PHASE_FACTORS = np.array([_FACTORS.get(name, 1.0) for name in NAMES])
-_IN_CRUST = np.array([name in ("Pg", "Pb", "Sg", "Sb", "Lg", "Rg", "PmP", "SmS") for name in NAMES])
+_IN_CRUST = np.array(
+    [name in ("Pg", "Pb", "Sg", "Sb", "Lg", "Rg", "PmP", "SmS") for name in NAMES], np.int64
+)
 
 # Directions from a small array or three components, where no error is stated; and how far
 # structure turns a ray, or changes its slowness, for each unit of error in the speeds.
@@ -68,25 +71,24 @@ _DEFLECTION = 2.0
 
 
 @kernel
-def size_errors(model: Packed, readings: Rows[Reading], problem: Problem, focus: Focus) -> None:
+def size_errors(model: Packed, readings: Readings, problem: Problem, focus: Focus) -> None:
     """Set each reading's pick and model variances, and its `Path`, at the latest trial focus."""
-    for reading in readings:
-        reading.repeats = 1.0
-        if reading.kind != ONSET:
-            reading.pick_s2, reading.model_s2 = _direction_variance(reading, problem), 0.0
-            continue
-        flat = is_flat(model, reading.phase, reading.distance_km)
-        if problem.plain:
-            pick_s2 = _plain_variance_s2(model, reading, problem, flat)
-        elif math.isnan(reading.stated_s):
-            growth = problem.scale**2 + (reading.distance_km / _LOWER_FREQUENCY_KM) ** 2
-            pick_s2 = min(PICK_ERROR_S**2 * growth, _DISTANT_PICK_ERROR_S**2)
-            pick_s2 *= _PHASE_FACTORS[reading.phase] ** 2
-        else:
-            pick_s2 = reading.stated_s**2
-        reading.pick_s2, reading.model_s2 = pick_s2 / reading.stated_weight + _ROUNDING_S2, 0.0
-        if problem.model_error > 0 and not math.isnan(reading.travel_time_s):
-            _size_model_error(model, reading, problem, focus.depth_km, flat)
+    for some in blocks(readings):
+        flat = is_flat(model, some.phase, some.distance_km)
+        growth = problem.scale**2 + (some.distance_km * (1 / _LOWER_FREQUENCY_KM)) ** 2
+        default_s2 = min(PICK_ERROR_S**2 * growth, _DISTANT_PICK_ERROR_S**2)
+        default_s2 *= take(_PHASE_FACTORS, some.phase) ** 2
+        pick_s2 = where(math.isnan(some.stated_s), default_s2, some.stated_s**2)
+        some.pick_s2 = pick_s2 / some.stated_weight + _ROUNDING_S2
+        some.model_s2, some.repeats = 0.0, 1.0
+        if problem.model_error > 0:
+            _size_model_error(model, some, problem, focus.depth_km, flat)
+    for reading in leading(readings, problem.n_onsets * problem.plain):
+        plain_s2 = _plain_variance_s2(model, reading, problem)
+        reading.pick_s2 = plain_s2 / reading.stated_weight + _ROUNDING_S2
+    for index in range(problem.n_onsets, len(readings)):
+        reading = readings[index]
+        reading.pick_s2, reading.model_s2 = _direction_variance(reading, problem), 0.0
     for index in range(problem.n_onsets if problem.differenced else 0):
         reading = readings[index]
         if reading.partner != NOBODY:
@@ -102,48 +104,61 @@ def _size_model_error(
 ) -> None:
     distance_km = reading.distance_km
     up_km = depth_km + reading.elevation_km - distance_km**2 * (0.5 / MEAN_RADIUS_KM)
-    range_km = math.sqrt(distance_km**2 + up_km**2) + 1e-9
-    inverse = 1 / range_km
+    range_km2 = distance_km**2 + up_km**2 + 1e-18
+    inverse = inverse_sqrt(range_km2)
+    range_km = range_km2 * inverse
     reading.to_east = reading.east * distance_km * inverse
     reading.to_north = reading.north * distance_km * inverse
     # Sensors within the source's own size are alike.
     reading.to_up, reading.log_range = up_km * inverse, math.log(range_km + problem.scale)
-    reading.family = reading.phase if flat else reading.branch
+    reading.family = where(flat, reading.phase, reading.branch)
 
-    if flat or _IN_CRUST[reading.branch]:
-        delay_s = DEFAULT_MODEL_ERROR * reading.travel_time_s * (1.0 if flat else _GLOBAL_CRUST)
-        delay_s *= _RG_FACTOR if reading.phase == RG else 1.0
-        path_s2 = (PATH_PART * delay_s) ** 2 / (1 + range_km * (1 / STRUCTURE_KM))
-        speed_s2 = (SPEED_PART * delay_s) ** 2
-        site_s2 = (SITE_DELAY_S * problem.scale * (_S_FACTOR if reading.wave else 1.0)) ** 2
-    else:
-        path_s2, speed_s2, site_s2 = _below_the_crust_s2(model, reading)
+    # A phase that does not exist here gets no model error.
+    exists = negated(math.isnan(reading.travel_time_s))
+    time_s = where(exists, reading.travel_time_s, 0.0)
+    delay_s = DEFAULT_MODEL_ERROR * time_s * where(flat, 1.0, _GLOBAL_CRUST)
+    delay_s *= where(reading.phase == RG, _RG_FACTOR, 1.0)
+    path_s2 = (PATH_PART * delay_s) ** 2 / (1 + range_km * (1 / STRUCTURE_KM))
+    speed_s2 = (SPEED_PART * delay_s) ** 2
+    site_s2 = (SITE_DELAY_S * problem.scale * where(reading.wave > 0, _S_FACTOR, 1.0)) ** 2
+    distant = live(reading) & exists & negated(flat)
+    if any_of(distant):
+        deep = distant & (take(_IN_CRUST, where(distant, reading.branch, 0)) == 0)
+        below_s2 = _below_the_crust_s2(model, reading)
+        path_s2, speed_s2 = where(deep, below_s2[0], path_s2), where(deep, below_s2[1], speed_s2)
+        site_s2 = where(deep, below_s2[2], site_s2)
     # Site delays vanish with an exact model, and do not grow with a poor one's speeds.
     size = (problem.model_error / DEFAULT_MODEL_ERROR) ** 2
     path_s2, speed_s2, site_s2 = size * path_s2, size * speed_s2, min(size, 1.0) * site_s2
     site_s2 *= 1 - (1 - _SITE_LEFT) * problem.calibrated
     total_s2 = path_s2 + speed_s2 + site_s2
     inverse = 1 / total_s2
-    reading.of_path, reading.of_speed = math.sqrt(path_s2 * inverse), math.sqrt(speed_s2 * inverse)
-    reading.of_site = math.sqrt(site_s2 * inverse)
-    reading.model_s2 = total_s2
+    reading.of_path, reading.of_speed = _root(path_s2 * inverse), _root(speed_s2 * inverse)
+    reading.of_site = _root(site_s2 * inverse)
+    reading.model_s2 = where(exists, total_s2, 0.0)
+
+
+@inlined
+def _root(share: float) -> float:
+    return share * inverse_sqrt(max(share, 1e-36))
 
 
 @inlined
 def _below_the_crust_s2(model: Packed, reading: Reading) -> tuple[float, float, float]:
     """The variances from path, speeds and site: those of P, times a phase's factor."""
-    factor: float = _PHASE_FACTORS[reading.phase] ** 2
+    factor: float = take(_PHASE_FACTORS, reading.phase) ** 2
     if len(model.curves):
         factor *= _CURVE_ERROR_S**2
         return factor / 2, factor / 4, factor / 4
-    deep = (reading.distance_km - _UPPER_MANTLE_KM) / (_LOWER_MANTLE_KM - _UPPER_MANTLE_KM)
-    deep = min(max(deep, 0.0), 1.0) if reading.phase <= LG else 1.0
-    time_s = min(reading.travel_time_s / (_S_FACTOR if reading.wave else 1.0), _UPPER_MANTLE_KM / 8)
+    deep = (reading.distance_km - _UPPER_MANTLE_KM) * (1 / (_LOWER_MANTLE_KM - _UPPER_MANTLE_KM))
+    deep = where(reading.phase <= LG, min(max(deep, 0.0), 1.0), 1.0)
+    time_s = reading.travel_time_s * where(reading.wave > 0, 1 / _S_FACTOR, 1.0)
+    time_s = min(time_s, _UPPER_MANTLE_KM / 8)
     delay_s = DEFAULT_MODEL_ERROR * time_s
-    path_s2 = (_MANTLE_PATH_PART * delay_s) ** 2 / (1 + time_s / _PROVINCE_S)
+    path_s2 = (_MANTLE_PATH_PART * delay_s) ** 2 / (1 + time_s * (1 / _PROVINCE_S))
     path_s2 = (1 - deep) * path_s2 + deep * _DEEP_PATH_S**2
     speed_s2 = (1 - deep) * (_MANTLE_SPEED_PART * delay_s) ** 2 + deep * _BRANCH_S**2
-    site_s2 = (_CRUST_S * min(time_s / _CRUST_CROSSED_S, 1.0)) ** 2
+    site_s2 = (_CRUST_S * min(time_s * (1 / _CRUST_CROSSED_S), 1.0)) ** 2
     return factor * path_s2, factor * speed_s2, factor * site_s2
 
 
@@ -163,8 +178,9 @@ def _distant_error_s(model: Packed, phase: int, distance_km: float) -> float:
 
 
 @inlined
-def _plain_variance_s2(model: Packed, reading: Reading, problem: Problem, flat: bool) -> float:
+def _plain_variance_s2(model: Packed, reading: Reading, problem: Problem) -> float:
     """Plain least squares has one error for each pick, which by default includes the model's."""
+    flat = is_flat(model, reading.phase, reading.distance_km)
     default_s: float = _PHASE_FACTORS[reading.phase] * _PLAIN_ERROR_S * problem.scale
     if not flat:
         default_s = _distant_error_s(model, reading.phase, reading.distance_km)

@@ -2,11 +2,12 @@
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import blocks
 from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.geometry import apart_km, focus_in, store
 from hypocentre.location.solver.noise.review import evidence
-from hypocentre.location.solver.records import NOBODY, Focus, Reading
+from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.descent import (
     find_basin,
     settle,
@@ -29,7 +30,7 @@ _ABOVE_GROUND_ODDS = 0.1
 @kernel
 def attempt(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -44,7 +45,7 @@ def attempt(
     basin = find_basin(model, readings, problem, noise, descent, start, manner, omit)
     signature, search.current = int(math.log(noise.model.value) + 9.5), NOBODY
     for reading in readings:
-        signature = (3 * signature + reading.inlier) % 1_000_000_007
+        signature = (3 * signature + reading.inlier) & (2**60 - 1)
     for index in range(search.n_candidates):
         known = search.candidates[index]
         near_km = min(apart_km(basin, focus_in(known.basin)), apart_km(basin, focus_in(known)))
@@ -60,7 +61,7 @@ def attempt(
 
 @kernel
 def _add(
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -87,12 +88,10 @@ def _add(
 
 
 @kernel
-def prefer_current(
-    readings: Rows[Reading], problem: Problem, descent: Descent, search: Search
-) -> None:
+def prefer_current(readings: Readings, problem: Problem, descent: Descent, search: Search) -> None:
     """Make the latest candidate the best."""
     search.best = search.current
-    for reading in readings:
+    for reading in blocks(readings):
         reading.best_inlier, reading.best_phase = reading.inlier, reading.phase
     if problem.tracing:
         copy_trace(descent.log, search.best_log)
@@ -117,7 +116,7 @@ def deficit(search: Search, index: int) -> float:
 @kernel
 def settle_as_best(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -127,7 +126,7 @@ def settle_as_best(
     """Descend from a focus, beginning with the best candidate's inliers, phases and levels."""
     best = search.candidates[search.best]
     noise.pick.value, noise.model.value = best.pick_level, best.model_level
-    for reading in readings:
+    for reading in blocks(readings):
         reading.inlier, reading.phase = reading.best_inlier, reading.best_phase
     descent.log.count, search.current = 0, NOBODY
     evaluate(model, readings, problem, start)
@@ -137,7 +136,7 @@ def settle_as_best(
 @kernel
 def resume(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -152,7 +151,7 @@ def resume(
 @kernel
 def return_to_best(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,

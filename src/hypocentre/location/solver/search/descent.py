@@ -2,15 +2,16 @@
 
 import math
 
-from hypocentre.jit import Rows, kernel
-from hypocentre.location.solver.equations import is_datum, takes_part
+from hypocentre.jit import kernel
+from hypocentre.jit.lanes import any_of, blocks, indices, leading, negated
+from hypocentre.location.solver.equations import is_datum, n_vanished, takes_part
 from hypocentre.location.solver.geometry import apart_km
 from hypocentre.location.solver.noise.blunders import sort_out
 from hypocentre.location.solver.noise.levels import expected_model_level
 from hypocentre.location.solver.noise.review import evidence, plausible_km, review
 from hypocentre.location.solver.noise.shared import set_variances, weigh
 from hypocentre.location.solver.noise.sizes import size_errors
-from hypocentre.location.solver.records import NOBODY, Focus, Reading
+from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.geiger import NARROWEST_CAUCHY, iterate, weigh_cauchy
 from hypocentre.location.solver.search.identify import reidentify, restore_phases
 from hypocentre.location.solver.search.starts import median_residual_s
@@ -35,7 +36,7 @@ _PLUNGE = 0.25
 @kernel
 def find_basin(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -47,14 +48,13 @@ def find_basin(
     descent.log.count, descent.cauchy = 0, 0.0
     noise.pick.value, noise.model.value = 1.0, expected_model_level(problem)
     restore_phases(model, readings, problem, start)
-    later_s = median_residual_s(readings[: problem.n_onsets], 1)
+    later_s = median_residual_s(leading(readings, problem.n_onsets))
     focus = Focus(start.x, start.y, start.z, start.depth_km, start.time_s + later_s)
-    for index in range(len(readings)):
-        reading = readings[index]
+    for number, reading in enumerate(blocks(readings)):
         reading.residual_s -= later_s * reading.by_time
-        doubted = index == omit or reading.reversed != NOBODY
-        doubted |= omit == LATER_ONSETS and reading.later > 0
-        reading.inlier = is_datum(reading) and not (doubted and problem.robust)
+        doubted = (indices(number) == omit) | (reading.reversed != NOBODY)
+        doubted |= (omit == LATER_ONSETS) & (reading.later > 0)
+        reading.inlier = is_datum(reading) & negated(doubted & (problem.robust > 0))
     if not problem.robust:
         return focus
 
@@ -75,14 +75,10 @@ def find_basin(
     # Of a catalogue's excess scatter, most is the model's, unless that is said to be exact.
     noise.model.value *= level
     noise.pick.value = 1.0 if problem.stated and problem.model_error > 0 else level
-    for reading in readings:
-        fits = reading.residual_s**2 < 9 * level * reading.variance_s2
-        reading.inlier = (
-            fits
-            and is_datum(reading)
-            and reading.reversed == NOBODY
-            and (reading.inlier or not reading.later)
-        )
+    for reading in blocks(readings):
+        fits = is_datum(reading) & (reading.residual_s**2 < 9 * level * reading.variance_s2)
+        trusted = (reading.reversed == NOBODY) & ((reading.inlier > 0) | (reading.later == 0))
+        reading.inlier = fits & trusted
     descent.cauchy = 0.0
     return focus
 
@@ -90,7 +86,7 @@ def find_basin(
 @kernel
 def settle(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -106,7 +102,7 @@ def settle(
     for round_ in range(_ROUNDS):
         weighed_at = focus
         size_errors(model, readings, problem, focus)
-        for reading in readings:
+        for reading in blocks(readings):
             reading.inlier |= not problem.robust
         weigh(readings, problem, noise, regroup)
         focus = iterate(model, readings, problem, noise, descent, focus, 1.0)
@@ -128,10 +124,9 @@ def settle(
             apart_km(weighed_at, focus) > 0.05 * plausible_km(readings, problem, focus) or renamed
         )
         settled = not change and not (regroup and early)
-        for reading in readings:
-            vanished = reading.weight > 0 and math.isnan(reading.residual_s)
-            appeared = not problem.robust and not reading.inlier and takes_part(reading)
-            settled &= not (vanished or (appeared and early))
+        settled &= not n_vanished(readings)
+        for reading in blocks(leading(readings, len(readings) * (early and not problem.robust))):
+            settled &= not any_of(takes_part(reading) & (reading.inlier == 0))
         # A blunder that has just left would still inflate the levels.
         if (change < 2 or round_ >= 3) and not problem.plain:
             if settled and noise.pick.rise + noise.model.rise < _SETTLED:

@@ -9,11 +9,12 @@ branch, while the epicentre goes on converging.
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import blocks, live, negated, total, where
 from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.geometry import moved, store
 from hypocentre.location.solver.matrices import WIDEST, copy_equations, sweep
-from hypocentre.location.solver.noise.shared import form_normal_equations, misfit_at
+from hypocentre.location.solver.noise.normal import form_normal_equations, misfit_at
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
@@ -22,7 +23,7 @@ from hypocentre.location.solver.records import (
     RESIDUAL,
     TIME,
     Focus,
-    Reading,
+    Readings,
     Trace,
 )
 from hypocentre.location.solver.state import Descent, Noise, Problem
@@ -42,17 +43,17 @@ def copy_trace(source: Trace, target: Trace) -> None:
 
 
 @kernel
-def weigh_cauchy(readings: Rows[Reading], scale: float) -> float:
+def weigh_cauchy(readings: Readings, scale: float) -> float:
     """Weigh by 1 / (1 + (r / scale σ)²), and return the weighted rms of r / σ."""
-    squares, total, per_scale2 = 0.0, 1e-300, 1 / scale**2
-    for reading in readings:
-        reading.weight = 0.0
-        if reading.inlier and not math.isnan(reading.residual_s):
-            squared_s2 = reading.residual_s**2
-            reading.weight = 1 / (reading.repeats * (reading.variance_s2 + squared_s2 * per_scale2))
-            squares += reading.weight * squared_s2
-            total += reading.weight * reading.variance_s2
-    return math.sqrt(squares / total)
+    squares, expected, per_scale2 = 0.0, 1e-300, 1 / scale**2
+    for reading in blocks(readings):
+        squared_s2, variance_s2 = reading.residual_s**2, reading.variance_s2
+        used = live(reading) & (reading.inlier > 0) & negated(math.isnan(squared_s2))
+        weight = 1 / (reading.repeats * (variance_s2 + squared_s2 * per_scale2))
+        reading.weight = where(used, weight, 0.0)
+        squares += where(used, weight * squared_s2, 0.0)
+        expected += where(used, weight * variance_s2, 0.0)
+    return math.sqrt(total(squares) / total(expected))
 
 
 @kernel
@@ -108,7 +109,7 @@ def next_depth_km(problem: Problem, descent: Descent, depth_km: float, reach_km:
 @kernel
 def iterate(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -186,7 +187,7 @@ def iterate(
 @kernel
 def refine(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,

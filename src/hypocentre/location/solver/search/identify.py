@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import any_of, blocks, leading, live, where
 from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.noise.blunders import sound_odds, swapped_density
-from hypocentre.location.solver.predict import predict
+from hypocentre.location.solver.predict import adopt, new_trials, predict, stand_in
 from hypocentre.location.solver.records import (
     CLOCK,
     NOBODY,
@@ -19,6 +20,7 @@ from hypocentre.location.solver.records import (
     WHOLE_MINUTES,
     Focus,
     Reading,
+    Readings,
 )
 from hypocentre.location.solver.state import Problem
 from hypocentre.phases import CODES, LG, NAMES, P, S
@@ -61,73 +63,66 @@ for _family in ("pPKP", "sPKP", "SKP", "PKKP", "P'P'"):
         _MISTAKEN[_name] = " ".join(
             [*(b for b in _branches if b != _name), _MISTAKEN.get(_name, "")]
         )
-_NEIGHBOURS = np.full((len(NAMES), 7), -1)
-for _name, _others in _MISTAKEN.items():
-    _NEIGHBOURS[CODES[_name], : len(_others.split())] = [CODES[each] for each in _others.split()]
+# What each phase may be: first itself.
+_CANDIDATES, _N_CANDIDATES = np.zeros((len(NAMES), 8), np.int64), np.zeros(len(NAMES), np.int64)
+for _code, _name in enumerate(NAMES):
+    _codes = [_code, *map(CODES.__getitem__, _MISTAKEN.get(_name, "").split())]
+    _CANDIDATES[_code, : len(_codes)], _N_CANDIDATES[_code] = _codes, len(_codes)
 
 
 @kernel
-def _try_phase(
-    model: Packed, readings: Rows[Reading], index: int, focus: Focus, phase: int
-) -> float:
-    """Evaluate one reading as a phase, and return its residual."""
-    readings[index].phase = phase
-    predict(model, readings[index : index + 1], focus, 1)
-    residual_s: float = readings[index].residual_s
-    return residual_s
-
-
-@kernel
-def reidentify(model: Packed, readings: Rows[Reading], problem: Problem, focus: Focus) -> bool:
+def reidentify(model: Packed, readings: Readings, problem: Problem, focus: Focus) -> bool:
     """Give each misfitting onset the neighbouring phase that fits, if any; True on a change."""
-    changed = False
-    for index in range(problem.n_onsets):
-        reading = readings[index]
+    changed, room = False, new_trials()
+    for reading in leading(readings, problem.n_onsets):
         as_reported = reading.phase == reading.reported and reading.inlier > 0
-        if reading.fate != USED or as_reported or reading.reversed != NOBODY:
+        if as_reported or reading.fate != USED or reading.reversed != NOBODY:
             continue
-        before, best, best_odds = reading.phase, reading.reported, 1.0
-        for column in range(-1, _NEIGHBOURS.shape[1]):
-            phase = reading.reported if column < 0 else _NEIGHBOURS[reading.reported, column]
-            if phase < 0:
-                break
-            residual_s = _try_phase(model, readings, index, focus, phase)
-            if column < 0:
-                reading.absent = math.isnan(residual_s)
-            odds = sound_odds(reading, problem, residual_s, reading.variance_s2)
+        trials = leading(room, _N_CANDIDATES[reading.reported])
+        for several in blocks(trials):
+            stand_in(reading, several)
+        for column in range(len(trials)):
+            trials[column].phase = _CANDIDATES[reading.reported, column]
+        predict(model, trials, focus)
+        reading.absent = math.isnan(trials[0].residual_s)
+        before, best, best_odds = reading.phase, trials[0], 1.0
+        for trial in trials:
+            reading.phase = trial.phase
+            odds = sound_odds(reading, problem, trial.residual_s, reading.variance_s2)
             if odds > best_odds:
-                best, best_odds = phase, odds
-        _try_phase(model, readings, index, focus, best)
-        if best != before:
+                best, best_odds = trial, odds
+        reading.phase = best.phase
+        if best.phase != before:
+            adopt(best, reading)
             changed, reading.inlier = True, best_odds > 1
     return changed
 
 
 @kernel
-def restore_phases(model: Packed, readings: Rows[Reading], problem: Problem, focus: Focus) -> None:
+def restore_phases(model: Packed, readings: Readings, problem: Problem, focus: Focus) -> None:
     """Evaluate the readings at a new start, as the phases reported.
 
     Under the robust misfit, a crustal branch that is absent there stands in as the first arrival.
     """
-    for reading in readings:
+    for reading in blocks(readings):
         reading.phase = reading.reported
     for _ in range(2):
         evaluate(model, readings, problem, focus)
         changed = False
-        for reading in readings:
-            first = S if reading.wave else P
-            absent = math.isnan(reading.residual_s) and first < reading.phase <= LG
-            if absent and problem.robust and reading.kind == ONSET:
-                reading.phase, changed = first, True
+        for reading in blocks(leading(readings, len(readings) * problem.robust)):
+            first = where(reading.wave > 0, S, P)
+            branch = (reading.kind == ONSET) & (reading.phase > first) & (reading.phase <= LG)
+            absent = live(reading) & branch & math.isnan(reading.residual_s)
+            reading.phase, changed = where(absent, first, reading.phase), changed | any_of(absent)
         if not changed:
             break
 
 
 @kernel
-def suggest_cause(model: Packed, readings: Rows[Reading], index: int, focus: Focus) -> int:
+def suggest_cause(model: Packed, readings: Readings, index: int, focus: Focus) -> int:
     """The fate of an outlier: one that names a simple cause, where that explains the residual."""
     reading = readings[index]
-    residual_s, phase, branch = reading.residual_s, reading.phase, reading.branch
+    residual_s = reading.residual_s
     if _whole(residual_s, 3600.0, reading.variance_s2):
         return WHOLE_HOURS
     if _whole(residual_s, 60.0, reading.variance_s2):
@@ -141,11 +136,12 @@ def suggest_cause(model: Packed, readings: Rows[Reading], index: int, focus: Foc
         if other.wave != reading.wave and not other.inlier and alike:
             return CLOCK
         twin = other.twin
-    if phase <= LG and reading.partner < 0:
-        swapped_s = _try_phase(model, readings, index, focus, P if reading.wave else S)
-        _try_phase(model, readings, index, focus, phase)
-        reading.branch = branch
-        if swapped_s**2 < 9 * reading.variance_s2 * (1 if reading.wave else 4):
+    if reading.phase <= LG and reading.partner < 0:
+        trials = leading(new_trials(), 1)
+        stand_in(reading, trials[0])
+        trials[0].phase = P if reading.wave else S
+        predict(model, trials, focus)
+        if trials[0].residual_s ** 2 < 9 * reading.variance_s2 * (1 if reading.wave else 4):
             return SWAPPED
     return OUTLIER
 

@@ -2,10 +2,11 @@
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import leading
 from hypocentre.location.solver.equations import is_datum
 from hypocentre.location.solver.geometry import apart_km, focus_in
-from hypocentre.location.solver.records import NOBODY, Focus, Reading
+from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.candidates import (
     attempt,
     best_focus,
@@ -50,12 +51,12 @@ _THIN = 0.3
 
 
 @kernel
-def _doubt(readings: Rows[Reading], problem: Problem, search: Search, typical_km: float) -> int:
+def _doubt(readings: Readings, problem: Problem, search: Search, typical_km: float) -> int:
     """What the best solution leaves open; 0 where it fits so well that no other basin could."""
     best, kept, outliers, nearest_km = search.candidates[search.best], 0, 0, math.inf
     n_s, east, north = 0, 0.0, 0.0
     first_s, last_s, squares, total = math.inf, -math.inf, 0.0, 1e-300
-    for reading in readings[: problem.n_onsets]:
+    for reading in leading(readings, problem.n_onsets):
         outliers += is_datum(reading) and not reading.best_inlier
         if reading.best_inlier:
             kept, nearest_km = kept + 1, min(nearest_km, reading.distance_km)
@@ -92,7 +93,7 @@ def _doubt(readings: Rows[Reading], problem: Problem, search: Search, typical_km
 @kernel
 def find_minima(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -130,7 +131,7 @@ def find_minima(
 @kernel
 def try_mirrors(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -152,7 +153,7 @@ def try_mirrors(
 @inlined
 def _search_widely(
     model: Packed,
-    readings: Rows[Reading],
+    readings: Readings,
     problem: Problem,
     noise: Noise,
     descent: Descent,
@@ -167,7 +168,7 @@ def _search_widely(
         attempt(*state, first, TIGHT, LATER_ONSETS)
     if problem.free_epicentre and doubt & _EPICENTRE:
         attempt(*state, first, LOOSE, NOBODY)
-        coarse_search(model, readings[: problem.n_onsets], problem, guess, search.nodes)
+        coarse_search(model, leading(readings, problem.n_onsets), problem, guess, search.nodes)
         for index in range(len(search.nodes)):
             if search.nodes[index].cost < math.inf:
                 manner = TIGHT if index % 2 else LOOSE

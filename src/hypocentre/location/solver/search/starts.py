@@ -4,6 +4,7 @@ import math
 
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.lanes import blocks, leading, live, total, where
 from hypocentre.location.solver.equations import is_datum
 from hypocentre.location.solver.geometry import (
     dot,
@@ -14,32 +15,42 @@ from hypocentre.location.solver.geometry import (
     store,
     surface_km,
 )
-from hypocentre.location.solver.matrices import principal_axes
-from hypocentre.location.solver.predict import predict
-from hypocentre.location.solver.records import BACKAZIMUTH, NOBODY, ONSET, USED, Focus, Reading
-from hypocentre.location.solver.sorting import median_value
+from hypocentre.location.solver.matrices import (
+    NO_PRODUCTS,
+    only,
+    plus_products,
+    principal_axes,
+    set_totals,
+)
+from hypocentre.location.solver.predict import N_TRIALS, new_trials, predict
+from hypocentre.location.solver.records import (
+    BACKAZIMUTH,
+    NOBODY,
+    ONSET,
+    USED,
+    Focus,
+    Readings,
+)
+from hypocentre.location.solver.sorting import least_key, median_key
 from hypocentre.location.solver.state import Node, Problem, Search
 from hypocentre.traveltime.arrival import Packed
 
-_SEARCH_PICKS = 24
 _WIDEST_CELL_KM = 1500.0
+_LATEST_S = 1e12  # puts readings that have no clock after all that have
 # Sensors lie near a line if their spread across it is less than this part of that along it.
 _SLENDER = 0.2
 
 
 @kernel
-def median_residual_s(readings: Rows[Reading], stride: int) -> float:
-    """The median over every `stride`-th reading that has a clock and an arrival."""
-    count = 0
-    for index in range(0, len(readings), stride):
-        if readings[index].fate == USED and not math.isnan(readings[index].residual_s):
-            readings[count].sorted_value = readings[index].residual_s
-            count += 1
-    return median_value(readings, count)
+def median_residual_s(readings: Readings) -> float:
+    """The median over the readings that have a clock and an arrival."""
+    for reading in blocks(readings):
+        reading.key = where(reading.fate == USED, reading.residual_s, math.nan)
+    return median_key(readings)
 
 
 @kernel
-def first_guess(readings: Rows[Reading], problem: Problem) -> Focus:
+def first_guess(readings: Readings, problem: Problem) -> Focus:
     """Under the three earliest picks, which are surely nearer the focus than most.
 
     With fewer stations than that, it lies along a back-azimuth if there is one.
@@ -49,19 +60,17 @@ def first_guess(readings: Rows[Reading], problem: Problem) -> Focus:
         if not math.isnan(start.x):
             return start
     x_km = y_km = z_km = depth_km = parts = 0.0
+    for some in blocks(readings):
+        timed = (some.kind == ONSET) & ((some.fate == USED) | (problem.free_time == 0))
+        some.key = where(is_datum(some), some.time_s + where(timed, 0.0, _LATEST_S), math.nan)
+    # Without clocks, the shortest S−P is the nearest.
+    for reading in leading(readings, 0 if problem.free_time else problem.n_onsets):
+        if reading.partner != NOBODY:
+            reading.key -= readings[reading.partner].time_s
     after_s = -math.inf
     for rank in range(3):
-        first, first_s = -1, math.inf
-        for index in range(len(readings)):
-            reading = readings[index]
-            # Without clocks, the shortest S−P is the nearest.
-            time_s = reading.time_s
-            if not problem.free_time and reading.partner != NOBODY:
-                time_s -= readings[reading.partner].time_s
-            timed = reading.kind == ONSET and (reading.fate == USED or not problem.free_time)
-            if is_datum(reading) and (timed or first < 0) and after_s < time_s < first_s:
-                first, first_s = index, time_s
-        if first >= 0:
+        first, first_s = least_key(readings, after_s)
+        if first < len(readings):
             # Unequal parts, so as not to start on a line of symmetry of the network.
             part = 0.7**rank
             x_km, y_km = x_km + part * readings[first].x_km, y_km + part * readings[first].y_km
@@ -85,7 +94,7 @@ def _along(centre: Focus, azimuth: float, distance_km: float, depth_km: float) -
 
 
 @kernel
-def along_backazimuth(readings: Rows[Reading], distance_km: float, depth_km: float) -> Focus:
+def along_backazimuth(readings: Readings, distance_km: float, depth_km: float) -> Focus:
     """So far from the first station that has a back-azimuth, up to the core's shadow; or NaN."""
     for reading in readings:
         if reading.kind == BACKAZIMUTH and is_datum(reading):
@@ -95,28 +104,22 @@ def along_backazimuth(readings: Rows[Reading], distance_km: float, depth_km: flo
 
 
 @kernel
-def measure_network(
-    readings: Rows[Reading], problem: Problem, search: Search, centre: Focus
-) -> None:
+def measure_network(readings: Readings, problem: Problem, search: Search, centre: Focus) -> None:
     """Find the sensors' middle, east, north and down from under `centre`, and their axes."""
     here, (east, north) = surface_km(centre), east_north((centre.x, centre.y, centre.z))
     store(centre, search.centre)
-    middle, scatter, count = search.middle_km, search.scatter_km2, 0
+    middle, scatter, sums = search.middle_km, search.scatter_km2, NO_PRODUCTS
+    for reading in blocks(readings):
+        chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
+        one = where(is_datum(reading), 1.0, 0.0)
+        place = (dot(chord, east), dot(chord, north), -reading.elevation_km, one, one)
+        sums = plus_products(sums, only(is_datum(reading), place), only(is_datum(reading), place))
+    moments = search.moments
+    set_totals(sums, moments)
     for row in range(3):
-        middle[row] = scatter[row, 0] = scatter[row, 1] = scatter[row, 2] = 0.0
-    for reading in readings:
-        if is_datum(reading):
-            chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
-            place, count = (dot(chord, east), dot(chord, north), -reading.elevation_km), count + 1
-            for row in range(3):
-                middle[row] += place[row]
-                for column in range(3):
-                    scatter[row, column] += place[row] * place[column]
-    for row in range(3):
+        middle[row] = moments[row, 3] / moments[3, 3]
         for column in range(3):
-            scatter[row, column] -= middle[row] * middle[column] / count
-    for row in range(3):
-        middle[row] /= count
+            scatter[row, column] = moments[row, column] - middle[row] * moments[column, 3]
     principal_axes(scatter, search.axes)
     widest_km2 = max(scatter[0, 0], scatter[1, 1], scatter[2, 2])
     across_km2 = scatter[0, 0] + scatter[1, 1] + scatter[2, 2] - widest_km2
@@ -147,7 +150,7 @@ def mirror_image(search: Search, axis: int, focus: Focus) -> Focus:
 
 @kernel
 def coarse_search(
-    model: Packed, readings: Rows[Reading], problem: Problem, centre: Focus, best: Rows[Node]
+    model: Packed, readings: Readings, problem: Problem, centre: Focus, best: Rows[Node]
 ) -> None:
     """Fill the rows of `best` with the best nodes (focus, cost) on rings about `centre`.
 
@@ -157,7 +160,10 @@ def coarse_search(
         row.cost = math.inf
     flat = model.flat_km == math.inf
     reach_km = min(6 * problem.size_km, 5000.0) if flat else math.pi * MEAN_RADIUS_KM
-    stride = (len(readings) - 1) // _SEARCH_PICKS + 1
+    stride = (len(readings) - 1) // N_TRIALS + 1
+    sample = leading(new_trials(), (len(readings) + stride - 1) // stride)
+    for index in range(len(sample)):
+        sample[index] = readings[index * stride]
     # Where there is room above the sensors, every other node lies there.
     above_km = min(
         max(2 * problem.level_km - centre.depth_km, problem.min_depth_km), centre.depth_km
@@ -174,22 +180,22 @@ def coarse_search(
         for node in range(count):
             depth_km = above_km if node % 2 else centre.depth_km
             focus = _along(centre, 2 * math.pi * (node + turn) / count, radius_km, depth_km)
-            predict(model, readings, focus, stride)
-            _keep(best, focus, _cost(readings, stride, problem.size_km / 50))
+            predict(model, sample, focus)
+            _keep(best, focus, _cost(sample, problem.size_km / 50))
         radius_km, turn = radius_km + cell_km, turn + 0.382
 
 
 @inlined
-def _cost(readings: Rows[Reading], stride: int, scale_s: float) -> float:
+def _cost(readings: Readings, scale_s: float) -> float:
     """A misfit that grows slowly with the residual, so that blunders do not steer it."""
-    origin_s = median_residual_s(readings, stride)
+    origin_s = median_residual_s(readings)
     scale_s = min(scale_s, 10.0)
     cost = 0.0
-    for index in range(0, len(readings), stride):
-        if readings[index].fate == USED:
-            off_s = abs(readings[index].residual_s - origin_s)
-            cost += 4.0 if math.isnan(off_s) else math.log1p(off_s / scale_s)
-    return cost
+    for reading in blocks(readings):
+        off_s = abs(reading.residual_s - origin_s)
+        own = where(math.isnan(off_s), 4.0, math.log(1 + off_s / scale_s))
+        cost += where(live(reading) & (reading.fate == USED), own, 0.0)
+    return total(cost)
 
 
 @inlined

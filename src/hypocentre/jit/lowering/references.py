@@ -1,18 +1,15 @@
-"""Named tuples passed by address.
+"""Named tuples passed by address; see `memory.by_reference`."""
 
-Numba passes a tuple of arrays as its every word. For a model that is a hundred words a call, which
-is slow to run and slower to compile.
-"""
-
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
-Tuple = TypeVar("Tuple")
+from hypocentre.jit.lowering.teaching import means
+from hypocentre.jit.memory import by_reference
 
 
 class _Reference(numba.types.Type):  # type: ignore[misc]
@@ -49,17 +46,12 @@ def _emit_field(context: Any, builder: Any, kind: _Reference, address: Any, name
     return impl_ret_borrowed(context, builder, kind.field(name), builder.load(field))
 
 
-def _emit_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return cgutils.alloca_once_value(builder, arguments[0])
+@means(by_reference, numba.types.BaseNamedTuple)
+def _refer(target: Any) -> Any:
+    signature = _Reference(target)(target)
+    return signature, lambda _, builder, value: cgutils.alloca_once_value(builder, value)
 
 
-def by_reference(named_tuple: Tuple) -> Tuple:
-    """For an entry: one of its arguments, whose fields the kernels that it calls read in place."""
-    return named_tuple
-
-
-if not numba.config.DISABLE_JIT:
-    register_model(_Reference)(_Model)
-    infer_getattr(_Fields)
-    lower_getattr_generic(_Reference)(_emit_field)
-    by_reference = intrinsic(lambda _, target: (_Reference(target)(target), _emit_address))
+register_model(_Reference)(_Model)
+infer_getattr(_Fields)
+lower_getattr_generic(_Reference)(_emit_field)

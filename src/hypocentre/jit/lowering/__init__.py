@@ -1,0 +1,5 @@
+"""What numba must be taught to compile our kernels. Importing this teaches it."""
+
+from hypocentre.jit.lowering import arithmetic, elementary, memory, references, stripes
+
+__all__ = ["arithmetic", "elementary", "memory", "references", "stripes"]

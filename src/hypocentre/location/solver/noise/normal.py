@@ -1,0 +1,85 @@
+"""The normal equations and the misfit, under the weights and the shared terms of `shared`."""
+
+import math
+
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import blocks, live, load, negated, store, total, where
+from hypocentre.location.solver.matrices import NO_PRODUCTS, plus_products, scaled, set_totals
+from hypocentre.location.solver.noise.shared import add_by_term, clear_sums, n_blocks
+from hypocentre.location.solver.records import DEPTH, EAST, NORTH, RESIDUAL, TIME, Reading, Readings
+from hypocentre.location.solver.state import Descent, Noise
+
+
+@inlined
+def _used_residual_s(reading: Reading, used: bool) -> float:
+    """A vanished arrival neither helps nor hurts."""
+    residual_s = where(math.isnan(reading.residual_s), reading.last_residual_s, reading.residual_s)
+    return where(used, residual_s, 0.0)
+
+
+@kernel
+def form_normal_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
+    """Set `descent.normal` to [A r]ᵀ C⁻¹ [A r]."""
+    count, sums, fitted = noise.n_terms, noise.sums, noise.fitted
+    upper = NO_PRODUCTS
+    for column in range(5):
+        clear_sums(sums[column], noise)
+    for number, reading in enumerate(blocks(readings)):
+        used = live(reading) & (reading.weight > 0)
+        present = used & negated(math.isnan(reading.residual_s))
+        row = (
+            where(present, reading.by_east, 0.0),
+            where(present, reading.by_north, 0.0),
+            where(present, reading.by_time, 0.0),
+            where(present, reading.by_depth, 0.0),
+            _used_residual_s(reading, used),
+        )
+        reading.last_residual_s = row[RESIDUAL]
+        weighted = scaled(where(used, reading.weight, 0.0), row)
+        upper = plus_products(upper, weighted, row)
+        if count:
+            loaded = scaled(where(used, reading.loading_s, 0.0), weighted)
+            for column in range(5):
+                add_by_term(sums[column], noise, reading, number, loaded[column])
+    descent.rms_s = math.sqrt(total(upper[14]) / total(upper[9]))
+    for number in range(n_blocks(count)):
+        e = n = t = z = r = 0.0
+        for term in range(count):
+            part = load(noise.covariance[term], number)
+            e, n = e + part * sums[EAST, term], n + part * sums[NORTH, term]
+            t, z = t + part * sums[TIME, term], z + part * sums[DEPTH, term]
+            r += part * sums[RESIDUAL, term]
+        terms = (e, n, t, z, r)
+        for column in range(5):
+            store(fitted[column], number, terms[column])
+        own = (
+            -load(sums[EAST], number),
+            -load(sums[NORTH], number),
+            -load(sums[TIME], number),
+            -load(sums[DEPTH], number),
+            -load(sums[RESIDUAL], number),
+        )
+        upper = plus_products(upper, own, terms)
+    set_totals(upper, descent.normal)
+    descent.misfit = max(descent.normal[RESIDUAL, RESIDUAL], 0.0)
+
+
+@kernel
+def misfit_at(readings: Readings, noise: Noise) -> float:
+    """rᵀ C⁻¹ r alone, with the weights unchanged."""
+    count, sums, squares = noise.n_terms, noise.sums[RESIDUAL], 0.0
+    clear_sums(sums, noise)
+    for number, reading in enumerate(blocks(readings)):
+        used = live(reading) & (reading.weight > 0)
+        residual_s = _used_residual_s(reading, used)
+        weighted = where(used, reading.weight * residual_s, 0.0)
+        squares += weighted * residual_s
+        if count:
+            add_by_term(
+                sums, noise, reading, number, where(used, weighted * reading.loading_s, 0.0)
+            )
+    for number in range(n_blocks(count)):
+        own = load(sums, number)
+        for term in range(count):
+            squares -= own * sums[term] * load(noise.covariance[term], number)
+    return total(squares)
