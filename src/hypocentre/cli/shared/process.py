@@ -36,6 +36,9 @@ class Program(click.Command):
         _replace_closed_streams()
         # No matrix here is large, and idle BLAS threads spin for a tenth of a second.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Arrays here are short-lived, and clearing huge pages for them costs more than it saves.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
         # Imports make half a million objects, none of them garbage.
         gc.set_threshold(50_000)
         # A thread that returns from compiled code would otherwise wait 5 ms for one that imports.

@@ -5,6 +5,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import closing
+from itertools import repeat
 from typing import IO, Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from hypocentre.errors import InputError
 from hypocentre.formats.loading.checked_tables import joined, with_all_columns
 from hypocentre.formats.loading.pick_stream import check_sizes
 from hypocentre.tables import UNASSOCIATED, line_of, source_of
+
+Integers = NDArray[np.int64]
 
 # Beyond this many picks (about 60 bytes each), chunks wait in a temporary file.
 HELD_PICKS = 3_000_000
@@ -45,9 +48,9 @@ def as_grouped(parts: Iterable[pd.DataFrame], chunk_picks: int) -> Iterator[pd.D
     waiting: list[pd.DataFrame] = []
     current = None
     for part in parts:
-        events, starts, _ = event_runs(part)
+        ids, runs, starts = event_runs(part)
         cuts = []
-        for event, start in zip(events, starts.tolist(), strict=True):
+        for event, start in zip(map(ids.__getitem__, runs.tolist()), starts.tolist(), strict=True):
             if event in (current, UNASSOCIATED):
                 continue
             if event in seen:
@@ -70,30 +73,32 @@ def as_grouped(parts: Iterable[pd.DataFrame], chunk_picks: int) -> Iterator[pd.D
     yield from waiting
 
 
-def event_runs(part: pd.DataFrame) -> tuple[list[str], NDArray[np.int64], NDArray[np.int64]]:
-    """The id, first row and length of each run of rows with one event."""
+def event_runs(part: pd.DataFrame) -> tuple[list[str], Integers, Integers]:
+    """The distinct ids; and for each run of rows with one event, which it is and its first row."""
     events = pa.chunked_array(pa.array(part["event"]))
-    changes = pc.not_equal(events[1:], events[:-1]).to_numpy()
-    starts = np.concatenate([[0], np.flatnonzero(changes) + 1])
-    return events.take(starts).to_pylist(), starts, np.diff(starts, append=len(part))
+    changes = pc.indices_nonzero(pc.not_equal(events[1:], events[:-1])).to_numpy()
+    starts = np.concatenate([[0], changes.astype(np.int64) + 1])
+    heads = events.take(starts).combine_chunks().dictionary_encode()
+    return heads.dictionary.to_pylist(), heads.indices.to_numpy().astype(np.int64), starts
 
 
 def _deal(parts: Iterable[pd.DataFrame], chunk_picks: int, shelf: "_Shelf") -> None:
     chunk_of: dict[str, int] = {}
     room_given = 0
     for part in parts:
-        events, _, lengths = event_runs(part)
-        chunks = []
-        for event, length in zip(events, lengths.tolist(), strict=True):
-            chunk = chunk_of.get(event)
-            if chunk is None:
-                chunk = room_given // chunk_picks
-                if event == UNASSOCIATED:
-                    room_given += length
-                else:
-                    chunk_of[event] = chunk
-                    room_given += max(length, _USUAL_PICKS)
-            chunks.append(chunk)
+        ids, runs, starts = event_runs(part)
+        lengths = np.diff(starts, append=len(part))
+        known = np.fromiter(map(chunk_of.get, ids, repeat(-1)), np.int64, len(ids))
+        # Unassociated picks stay where they are; an event goes where it is first met.
+        loose = runs == (ids.index(UNASSOCIATED) if UNASSOCIATED in ids else -1)
+        first = np.diff(np.maximum.accumulate(runs), prepend=-1) > 0
+        room = np.where(
+            loose, lengths, np.maximum(lengths, _USUAL_PICKS) * (first & (known[runs] < 0))
+        )
+        here = (room_given + np.cumsum(room) - room) // chunk_picks
+        known = np.where(known < 0, here[first], known)
+        chunk_of.update(zip(ids, known.tolist(), strict=True))
+        chunks, room_given = np.where(loose, here, known[runs]), room_given + int(room.sum())
         rows = np.repeat(chunks, lengths)
         if (np.diff(chunks) < 0).any():
             order = np.argsort(rows, kind="stable")

@@ -7,11 +7,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hypocentre.errors import counted, listed, warn
-from hypocentre.formats.loading.pick_chunks import event_runs
+from hypocentre.formats.loading.pick_chunks import Integers, event_runs
 from hypocentre.phases import standard_name
 from hypocentre.tables import LONGEST_EVENT_S, UNASSOCIATED, microseconds, source_of
 
-Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 # Two readings of one phase at one station differ by less, whoever made them. An earthquake that
@@ -27,13 +26,12 @@ _OF_THE_EVENT = {"given_magnitude": np.nan, "given_magnitude_type": "", "event_t
 def separated(picks: pd.DataFrame) -> pd.DataFrame:
     """Picks of whole events, where a second earthquake within one is named ID(2), and so on."""
     time_us = microseconds(picks["time"])
-    names, starts, lengths = event_runs(picks)
-    runs, ids = pd.factorize(np.array(names, object))
+    ids, runs, starts = event_runs(picks)
     ends_us = [extreme.reduceat(time_us, starts) for extreme in (np.minimum, np.maximum)]
     is_long = _spans_us(np.tile(runs, 2), np.concatenate(ends_us), len(ids)) > _REPEAT_US
     if not is_long.any():
         return picks
-    events = np.repeat(runs, lengths)
+    events = np.repeat(runs, np.diff(starts, append=len(picks)))
     rows, readings = _onsets(picks, np.flatnonzero(is_long[events]))
     suspect = _suspects(events[rows], time_us[rows], readings, len(ids))[events[rows]]
     rows, readings = rows[suspect], readings[suspect]

@@ -90,7 +90,8 @@ class TableWriter:
             if self._format == "csv":
                 header = _csv_text(pa.array(map(str, self._columns), pa.string()))
                 self._stream.write(",".join(header.to_pylist()).encode() + b"\n")
-        table = table.reindex(columns=self._columns)
+        if table.columns.tolist() != self._columns:
+            table = table.reindex(columns=self._columns)
         if self._parquet:
             self._parquet.add(pa.table({str(k): _typed(column) for k, column in table.items()}))
         else:
@@ -148,6 +149,8 @@ def _typed(column: pd.Series) -> pa.Array:
 
 
 def _texts(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.StringDtype):
+        return _one_array(column).cast(pa.large_string())
     texts = _one_array(column.astype("str")).cast(pa.large_string())
     return pc.if_else(column.isna().to_numpy(), None, texts) if column.hasnans else texts
 

@@ -3,9 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice, pairwise
 
 import pandas as pd
 import pyarrow as pa
@@ -16,7 +17,7 @@ from hypocentre.errors import warn
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import spaced
-from hypocentre.formats.tabular.cells import TEXT, Cells
+from hypocentre.formats.tabular.cells import TEXT, Cells, Text
 from hypocentre.formats.tabular.header import Header
 
 SPACES = " "
@@ -77,22 +78,43 @@ def _with_units(layout: Layout, texts: list[str]) -> Layout:
 
 def blocks(source: Source, layout: Layout) -> Iterator[Cells]:
     """The rows below the header, a block at a time."""
-    first_line, rest = 1, b""
+    first_line = layout.line + 1
+    for block, columns in _split_ahead(source, layout):
+        cells = _regular(source, layout, block, columns, first_line) if columns else None
+        n_lines = len(cells.lines) if cells else block.count(b"\n")
+        if cells := cells or _irregular(source, layout, block, first_line):
+            yield cells
+        first_line += n_lines
+
+
+def _whole_rows(source: Source, layout: Layout) -> Iterator[bytes]:
+    """The text below the header, in blocks that do not end inside a cell."""
+    n_above, rest = layout.line, b""
     for block in source.blocks(last_pass=True):
         block, rest = rest + block, b""
-        if first_line <= layout.line:
-            *above, block = block.split(b"\n", layout.line - first_line + 1)
-            first_line += len(above)
+        if n_above:
+            *above, block = block.split(b"\n", n_above)
+            n_above -= len(above)
         if _ends_inside_quotes(block, layout) and len(block) < 4 * limits.LINE_BYTES:
             rest = block
         elif block:
-            cells = _regular(source, layout, block, first_line)
-            n_lines = len(cells.lines) if cells else block.count(b"\n")
-            if cells := cells or _irregular(source, layout, block, first_line):
-                yield cells
-            first_line += n_lines
-    if rest and (cells := _irregular(source, layout, rest, first_line)):
-        yield cells
+            yield block
+    if rest:
+        yield rest
+
+
+def _split_ahead(source: Source, layout: Layout) -> Iterator[tuple[bytes, list[Text] | None]]:
+    """Each block with its columns. Another thread splits the next while this one is converted."""
+    texts = _whole_rows(source, layout)
+    # What an open pipe has delivered must not wait for more.
+    if source.live:
+        yield from ((block, _columns(layout, block)) for block in texts)
+        return
+    with ThreadPoolExecutor(1) as helper:
+        begun = ((block, helper.submit(_columns, layout, block)) for block in texts)
+        for due, _ in pairwise(chain(begun, [None])):
+            assert due
+            yield due[0], due[1].result()
 
 
 def is_comment(text: str) -> bool:
@@ -121,7 +143,7 @@ def _ends_inside_quotes(block: bytes, layout: Layout) -> bool:
     return opens and block.count(b'"') % 2 == 1
 
 
-def _regular(source: Source, layout: Layout, block: bytes, first_line: int) -> Cells | None:
+def _columns(layout: Layout, block: bytes) -> list[Text] | None:
     """Split by Arrow, if every line is one full row; that gives what `_irregular` would."""
     quoted = b'"' in block
     if b"#" in block or (quoted and (layout.delimiter == SPACES or b' "' in block)):
@@ -140,12 +162,17 @@ def _regular(source: Source, layout: Layout, block: bytes, first_line: int) -> C
         )
     except pa.ArrowInvalid:
         return None
-    columns = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
     if quoted and (len(table) != block.count(b"\n") or block.count(b'"') % 2):
         return None
-    untidy = [b" ", b"'", *([] if layout.delimiter == "\t" else [b"\t"])]
-    tidy = not quoted and block.isascii() and not any(mark in block for mark in untidy)
-    lines = pd.RangeIndex(first_line, first_line + len(table), name="line")
+    return [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
+
+
+def _regular(
+    source: Source, layout: Layout, block: bytes, columns: list[Text], first_line: int
+) -> Cells | None:
+    untidy = [b'"', b" ", b"'", *([] if layout.delimiter == "\t" else [b"\t"])]
+    tidy = block.isascii() and not any(mark in block for mark in untidy)
+    lines = pd.RangeIndex(first_line, first_line + len(columns[0]), name="line")
     cells = Cells(source, layout.header, columns, lines, layout.delimiter, tidy)
     return None if _may_have_other_rows(cells) else cells
 

@@ -10,7 +10,7 @@ from hypocentre.jit.lanes import blocks, indices, live, lowest, where
 from hypocentre.location.solver.records import Readings
 
 # The median of so many values is as good a start as that of more.
-_SAMPLE = 256
+_SAMPLE = 2048
 
 
 @kernel
