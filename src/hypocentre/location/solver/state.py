@@ -7,7 +7,7 @@ from hypocentre.jit import Record, Rows
 from hypocentre.location.solver.records import Covariance, Place, Trace
 
 MOST_TERMS = 128
-MOST_CANDIDATES = 64
+MOST_CANDIDATES, MOST_MARKS = 64, 128
 MOST_STOPS = 60  # of the depth profile, on each side of the solution
 
 Equations = Annotated[Floats, ("f8", (5, 5))]  # by the four unknowns and the residual
@@ -84,6 +84,24 @@ class Noise(Record):
     solved: Equations  # the normal equations, swept for every unknown
 
 
+class Mark(Place):
+    """A state that a descent has passed through."""
+
+    signature: int
+    pick_level: float
+    model_level: float
+    candidate: int  # where that descent ended; NOBODY while it goes on
+
+
+class Trail(Record):
+    """The marks of an event's descents."""
+
+    count: int
+    open: int  # the descent in progress leaves marks, and heeds them
+    joined: int  # the candidate whose descent it has run into, if any
+    marks: Annotated[Rows[Mark], (Mark.dtype, (MOST_MARKS,))]
+
+
 class Descent(Record):
     """The descent in progress."""
 
@@ -94,6 +112,7 @@ class Descent(Record):
     normal: Equations
     swept: Equations
     log: Trace
+    trail: Trail
 
 
 class Node(Place):

@@ -13,6 +13,7 @@ from hypocentre.location.solver.search.descent import (
     settle,
 )
 from hypocentre.location.solver.search.geiger import copy_trace
+from hypocentre.location.solver.search.trail import leave_mark, signature
 from hypocentre.location.solver.state import (
     MOST_CANDIDATES,
     Candidate,
@@ -43,20 +44,35 @@ def attempt(
     depth_km = min(max(start.depth_km, problem.min_depth_km), problem.max_depth_km)
     start = Focus(start.x, start.y, start.z, depth_km, 0.0)
     basin = find_basin(model, readings, problem, noise, descent, start, manner, omit)
-    signature, search.current = int(math.log(noise.model.value) + 9.5), NOBODY
-    for reading in readings:
-        signature = (3 * signature + reading.inlier) & (2**60 - 1)
+    digest, search.current = (
+        64 * signature(readings) + int(math.log(noise.model.value) + 9.5),
+        NOBODY,
+    )
     for index in range(search.n_candidates):
         known = search.candidates[index]
         near_km = min(apart_km(basin, focus_in(known.basin)), apart_km(basin, focus_in(known)))
-        if near_km < 0.015 * problem.size_km and signature == known.signature:
+        if near_km < 0.015 * problem.size_km and digest == known.signature:
             search.confirmations += index == search.best
             return
     to_beat = search.candidates[search.best].evidence if search.n_candidates else -math.inf
+    trail = descent.trail
+    first_mark, trail.open, trail.joined = trail.count, True, NOBODY
     focus = settle(model, readings, problem, noise, descent, basin, to_beat)
-    row = _add(readings, problem, noise, descent, search, focus)
-    store(basin, row.basin)
-    row.signature = signature
+    end, trail.open = trail.joined, False
+    if end == NOBODY:
+        row = _add(readings, problem, noise, descent, search, focus)
+        store(basin, row.basin)
+        row.signature, end = digest, search.current
+        leave_mark(readings, problem, noise, trail, focus)
+    else:
+        search.confirmations += _is_at_best(problem, search, focus_in(search.candidates[end]))
+    for index in range(first_mark, trail.count):
+        trail.marks[index].candidate = end
+
+
+@inlined
+def _is_at_best(problem: Problem, search: Search, focus: Focus) -> bool:
+    return apart_km(focus, best_focus(search)) < 0.01 * problem.size_km
 
 
 @kernel
@@ -79,7 +95,7 @@ def _add(
     if noise.kept < min(problem.unknowns, problem.count) or math.isnan(row.evidence):
         row.evidence = -1e300
     search.n_candidates, search.current = max(search.n_candidates, index + 1), index
-    same = apart_km(focus, best_focus(search)) < 0.01 * problem.size_km
+    same = _is_at_best(problem, search, focus)
     search.confirmations += same and index > 0
     if index == 0 or deficit(search, index) < -1e-7:
         search.confirmations *= same and index > 0

@@ -15,6 +15,7 @@ from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.geiger import NARROWEST_CAUCHY, iterate, weigh_cauchy
 from hypocentre.location.solver.search.identify import reidentify, restore_phases
 from hypocentre.location.solver.search.starts import median_residual_s
+from hypocentre.location.solver.search.trail import leave_mark
 from hypocentre.location.solver.state import Descent, Noise, Problem
 from hypocentre.traveltime.arrival import Packed
 
@@ -96,9 +97,9 @@ def settle(
     """Renew weights, focus, inliers and levels in turn, from where the readings were evaluated.
 
     They are left weighted and reviewed at the solution. It is given up early if its evidence is far
-    short of one `to_beat`.
+    short of one `to_beat`, or if it joins the trail of another descent.
     """
-    regroup = True
+    regroup, trail = True, descent.trail
     for round_ in range(_ROUNDS):
         weighed_at = focus
         size_errors(model, readings, problem, focus)
@@ -141,5 +142,9 @@ def settle(
             noise.pick.value *= for_picks
             noise.model.value *= for_model
         elif settled:
+            break
+        met = leave_mark(readings, problem, noise, trail, focus) if trail.open else NOBODY
+        if met != NOBODY and trail.marks[met].candidate != NOBODY:
+            trail.joined = trail.marks[met].candidate
             break
     return focus

@@ -144,7 +144,7 @@ def iterate(
         ) + 1e-10
         if before > 0:
             enough = (0.5 if shrink < 1 else 0.05) * descent.cauchy**2
-        improved, moved_off = False, False
+        improved, moved_off, longest_km = False, False, _LONGEST_STEP_KM
         for _ in range(30):
             eliminate(problem, descent, damping)
             depth_km = next_depth_km(problem, descent, focus.depth_km, reach_km)
@@ -158,7 +158,7 @@ def iterate(
                 break
             trial, step_km = follow(descent, focus, depth_km)
             achieved = 0.0
-            if step_km < _LONGEST_STEP_KM:
+            if step_km < longest_km:
                 evaluate(model, readings, problem, trial)
                 achieved, moved_off = (descent.misfit - misfit_at(readings, noise)) / gain, True
             crossed_km = next_interface_km(model, focus.depth_km, depth_km)
@@ -167,7 +167,9 @@ def iterate(
             if achieved > 0.25:
                 reach_km, damping = max(reach_km, 2 * abs(down_km)), damping / 3
             elif step_km > 2 * abs(down_km):
+                # A step that the damping has hardly shortened would fail again.
                 damping = max(10 * damping, 1e-4)
+                longest_km = 0.8 * step_km if step_km < longest_km else longest_km
             elif not new_kink:
                 shorter = min(max(0.7 / (2 - achieved), 0.1), 0.4)
                 reach_km = shorter * min(reach_km, max(abs(down_km), 1e-4 * problem.scale))

@@ -103,7 +103,7 @@ def find_minima(
 ) -> None:
     """Fill `search.candidates`. `given` is a start or the fixed epicentre, or NaN."""
     state = (model, readings, problem, noise, descent, search)
-    search.n_candidates = search.best = search.confirmations = 0
+    search.n_candidates = search.best = search.confirmations = descent.trail.count = 0
     typical_km = min(0.25 * problem.size_km, 10.0)
     guess = first_guess(readings, problem)
     under = guess if problem.free_epicentre else given
@@ -167,7 +167,8 @@ def _search_widely(
     if problem.repeated and problem.robust:
         attempt(*state, first, TIGHT, LATER_ONSETS)
     if problem.free_epicentre and doubt & _EPICENTRE:
-        attempt(*state, first, LOOSE, NOBODY)
+        if problem.count >= _FEW_PICKS or not problem.robust:  # else that has been tried
+            attempt(*state, first, LOOSE, NOBODY)
         coarse_search(model, leading(readings, problem.n_onsets), problem, guess, search.nodes)
         for index in range(len(search.nodes)):
             if search.nodes[index].cost < math.inf:
