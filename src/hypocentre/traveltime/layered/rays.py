@@ -135,8 +135,8 @@ def _of_wave(pair: tuple[float, float], s_wave: bool) -> float:
 @inlined
 def _aim_direct(
     layers: Rows[Layer], ray: _Ray, span_km: tuple[float, float], s_wave: bool
-) -> tuple[float, float, float]:
-    """The direct ray's least squared slowness, a bound below q, and a guess of q.
+) -> tuple[float, float, float, float]:
+    """The direct ray's least slowness and its square, a bound below q, and a guess of q.
 
     The guess takes all layers but the fastest as one, whose offset A q / sqrt(1 + k q²) begins its
     series in q as theirs does.
@@ -150,14 +150,20 @@ def _aim_direct(
         fastest, fastest_km = where(faster, speed, fastest), where(faster, thickness_km, fastest_km)
         least_s2_km2 = where(faster, _of_wave(layer.slowness_s2_km2, s_wave), least_s2_km2)
         first, third = first + thickness_km * speed, third + thickness_km * speed * speed**2
-    whole_km, distance_km = first * fastest * least_s2_km2, ray.distance_km
+    least_s_km = fastest * least_s2_km2
+    whole_km, distance_km = first * least_s_km, ray.distance_km
     slow_km = max(whole_km - fastest_km, _MICRON_KM)
-    k = max(whole_km - third * fastest * least_s2_km2**2, 1e-9 * slow_km) / slow_km
-    steepest = distance_km / whole_km
-    q = max(steepest, (distance_km - slow_km * rough_inverse_sqrt(k)) / fastest_km)
-    inverse = rough_inverse_sqrt(1 + k * q * q)
+    bent_km = max(whole_km - third * least_s_km * least_s2_km2, 1e-9 * slow_km)  # k A
+    per_km2 = 1 / (whole_km * fastest_km)
+    steepest, widest_km = (
+        distance_km * fastest_km * per_km2,
+        slow_km**2 * rough_inverse_sqrt(slow_km * bent_km),
+    )
+    q = max(steepest, (distance_km - widest_km) * whole_km * per_km2)
+    inverse = slow_km * rough_inverse_sqrt(slow_km * (slow_km + bent_km * q * q))
     short_km = distance_km - (fastest_km + slow_km * inverse) * q
-    return least_s2_km2, steepest, max(q + short_km / (fastest_km + slow_km * inverse**3), steepest)
+    q = max(q + short_km / (fastest_km + slow_km * inverse**3), steepest)
+    return least_s_km, least_s2_km2, steepest, q
 
 
 @inlined
@@ -171,8 +177,8 @@ def _shoot_direct(
     """
     distance_km, bottom_km = ray.distance_km, max(ray.depth_km, ray.sensor_km)
     span_km = min(min(ray.depth_km, ray.sensor_km), bottom_km - _MICRON_KM), bottom_km
-    least_s2_km2, steepest, q = _aim_direct(layers, ray, span_km, s_wave)
-    least_s_km, time_s = least_s2_km2 * inverse_sqrt(least_s2_km2), math.nan
+    least_s_km, least_s2_km2, steepest, q = _aim_direct(layers, ray, span_km, s_wave)
+    time_s = math.nan
     for _ in range(100):
         offset = slope = bent = delay_s = 0.0
         for index in range(max(ray.source, ray.deepest) + 1):
@@ -204,9 +210,9 @@ def _shoot_direct(
         q = max(q + step / max(1 + 0.5 * bend, 0.5), steepest)
         if not any_of(wanted & unsettled):
             break
-    cosine = inverse_sqrt(1 + q * q)
+    cosine = rough_inverse_sqrt(1 + q * q)
     vertical = _vertical(_of_wave(layers[ray.source].slowness_s2_km2, s_wave), least_s2_km2, q)
-    down_s_km = vertical * inverse_sqrt(vertical) * cosine
+    down_s_km = vertical * rough_inverse_sqrt(vertical) * cosine
     return time_s, least_s_km * q * cosine, math.copysign(down_s_km, ray.depth_km - ray.sensor_km)
 
 
