@@ -1,6 +1,7 @@
 """Compiling sooner, and faster code, through numba's private parts; see `mode.TESTED`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -8,6 +9,7 @@ import numba
 from llvmlite import ir
 from numba.core import codegen, compiler, registry
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.ir import Assign
 
 from hypocentre.jit import stock
 from hypocentre.jit.native import DOOR, MachineCode, words_of
@@ -15,12 +17,13 @@ from hypocentre.jit.notice import compiling
 
 # No reference counts, whose atomic operations on shared model arrays would make threads queue.
 _OPTIONS = stock.OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
-# These serve language that kernels do not use (closures, `with`, array expressions), at a tenth
-# of the first run's wait.
+# The first serve language that kernels do not use (closures, `with`, array expressions). The last
+# two tidy up after single assignment, and free what names hold.
 _IDLE_PASSES = {
     *("WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "NopythonRewrites"),
     *("InlineInlinables", "InlineOverloads", "FindLiterallyCalls", "LiteralUnroll"),
     *("LiteralPropagationSubPipelinePass", "RewriteSemanticConstants", "DeadBranchPrune"),
+    *("PreLowerStripPhis", "IRLegalization"),
 }
 
 
@@ -40,7 +43,7 @@ def inner(function: Callable[..., Any], inline: bool) -> Any:
 
 def machine_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> MachineCode:
     """An entry with all that it calls, behind the door by which `native` comes in."""
-    with compiling(), global_compiler_lock:
+    with compiling(), global_compiler_lock, _remembering_calls():
         dispatcher, kinds = inner(function, False), tuple(map(numba.typeof, arguments))
         dispatcher.compile(kinds)
         result = dispatcher.overloads[kinds]
@@ -60,6 +63,26 @@ def machine_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Ma
             # Addresses of large global arrays would not hold in another process.
             portable=not library.has_dynamic_globals,
         )
+
+
+@contextmanager
+def _remembering_calls() -> Iterator[None]:
+    """Numba would try every meaning of `+` anew at each sum, and again in each round of typing."""
+    context = registry.cpu_target.typing_context
+    resolve, known = context.resolve_function_type, {}
+
+    def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or not isinstance(function, numba.types.Function):
+            return resolve(function, arguments, keywords)
+        if (key := (function, *arguments)) not in known:
+            known[key] = resolve(function, arguments, keywords)
+        return known[key]
+
+    context.resolve_function_type = remembered
+    try:
+        yield
+    finally:
+        del context.resolve_function_type
 
 
 def load_runtime() -> None:
@@ -124,6 +147,32 @@ class _Whole(_Library):
         super().finalize()
 
 
+def _run_pass(step: Any, state: Any) -> None:
+    if type(step).__name__ == "ReconstructSSA":
+        _assign_by_copy(state.func_ir)
+    else:
+        step.run_pass(state)
+
+
+def _assign_by_copy(function: Any) -> None:
+    """In place of single assignment, which is slow to find: a name has one type throughout.
+
+    What is assigned to it in several places gets there by a copy, since only that converts it.
+    """
+    for block in function.blocks.values():
+        statements, block.body = block.body, []
+        for each in statements:
+            if isinstance(each, Assign) and len(function._definitions[each.target.name]) > 1:
+                value = block.scope.redefine("$value", each.loc)
+                function._definitions[value.name] = [each.value]
+                block.body += [
+                    Assign(each.value, value, each.loc),
+                    Assign(value, each.target, each.loc),
+                ]
+            else:
+                block.body.append(each)
+
+
 class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -134,5 +183,5 @@ class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
         pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in _IDLE_PASSES]
         pipeline.finalize()
         # Without the timers and events, which spell out every record's type for each pass.
-        pipeline._runPass = lambda _, step, state: step.run_pass(state)
+        pipeline._runPass = lambda _, step, state: _run_pass(step, state)
         return [pipeline]

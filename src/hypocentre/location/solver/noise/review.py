@@ -180,10 +180,10 @@ def evidence(readings: Readings, problem: Problem, noise: Noise, descent: Descen
     """The log probability of all the data with a reviewed solution, up to a constant."""
     of_inliers = 0.0
     for some in blocks(readings):
-        density = 0.0 if problem.plain else -0.5 * math.log(2 * math.pi * some.own_s2)
+        own = 0.0 if problem.plain else -0.5 * math.log(2 * math.pi * some.own_s2)
         renamed = (some.phase != some.reported) & (some.kind == ONSET)
-        density += where(renamed, math.log(MISNAMED_ODDS), 0.0)
-        of_inliers += where(live(some) & (some.inlier > 0), density, 0.0)
+        own += where(renamed, math.log(MISNAMED_ODDS), 0.0)
+        of_inliers += where(live(some) & (some.inlier > 0), own, 0.0)
     logs = total(of_inliers)
     for reading in readings:
         if reading.inlier:
