@@ -84,9 +84,8 @@ class Events:
         picks["calibrated"] |= term_s != 0
         picks["time_s"] -= term_s
         edges = np.unique(np.linspace(0, len(self.ids), 2 * self._workers + 1).astype(int))
-        # The solver writes in `sites`, so each thread needs its own.
         parts = (
-            replace(batch, picks=picks, offsets=batch.offsets[a : b + 1], sites=batch.sites.copy())
+            replace(batch, picks=picks, offsets=batch.offsets[a : b + 1])
             for a, b in pairwise(edges)
         )
         solved = list(in_order((partial(solve_batch, part, job) for part in parts), self._workers))

@@ -14,6 +14,7 @@ Here is what it all means for one lane, which is how the interpreter runs it; se
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
@@ -21,7 +22,7 @@ from numpy.typing import NDArray
 
 from hypocentre.jit.deferred import OnStack
 from hypocentre.jit.mode import INTERPRETED
-from hypocentre.jit.records import Row, aligned_zeros
+from hypocentre.jit.records import Row, Rows, aligned_zeros
 
 WIDTH = 1 if INTERPRETED else 8
 
@@ -41,10 +42,26 @@ class Stripes(Protocol[Row]):
 
 def new_stripes(kind: type[Row], count: int) -> Stored:
     """Room for at least `count` records, of zeros."""
+    return kind.zeros(count) if INTERPRETED else _zeros(kind.dtype, count)
+
+
+def as_stripes(rows: Rows[Row]) -> Stored:
+    """A copy of some records."""
     if INTERPRETED:
-        return kind.zeros(count)
-    fields = [(name, kind.dtype[name], (WIDTH,)) for name in kind.dtype.names or ()]
-    return aligned_zeros(-(-count // WIDTH), np.dtype(fields, align=True))
+        return rows.copy()
+    stored = _zeros(rows.dtype, len(rows))
+    for name in rows.dtype.names or ():
+        stored[name].flat[: len(rows)] = rows[name]
+    return stored
+
+
+def _zeros(dtype: np.dtype[np.void], count: int) -> Stored:
+    return aligned_zeros(-(-count // WIDTH), _in_blocks(dtype))
+
+
+@cache
+def _in_blocks(dtype: np.dtype[np.void]) -> np.dtype[np.void]:
+    return np.dtype([(name, dtype[name], (WIDTH,)) for name in dtype.names or ()], align=True)
 
 
 def stripes_on_stack(kind: type[Row], count: int) -> Callable[[], Stripes[Row]]:

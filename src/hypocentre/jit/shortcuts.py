@@ -139,10 +139,10 @@ class _Whole(_Library):
                 module = library._final_module
                 names += [each.name for each in module.functions if not each.is_declaration]
                 self._final_module.link_in(module, preserve=True)
-        # What is inlined everywhere may then be dropped.
+        # What is inlined everywhere may then be dropped, and the rest need not keep its form.
         for function in self._final_module.functions:
             if function.name in names and function.linkage.name == "external":
-                function.linkage = "linkonce_odr"
+                function.linkage = "internal"
         self._linking_libraries = [each for each in needed if not isinstance(each, _Part)]
         super().finalize()
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypocentre.jit import Rows
-from hypocentre.jit.lanes import Stored, new_stripes
+from hypocentre.jit.lanes import Stored, as_stripes, new_stripes
 from hypocentre.location.batch import Batch, Job
 from hypocentre.location.solver.records import (
     Direction,
@@ -62,7 +62,8 @@ def solve_batch(
         offsets - offsets[0],
         picks,
         directions,
-        batch.sites,
+        as_stripes(batch.sites),
+        len(batch.sites),
         Place.zeros(0) if starts is None else starts,
         solved.readings,
         solved.states,

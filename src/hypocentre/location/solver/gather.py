@@ -22,7 +22,7 @@ from hypocentre.location.solver.records import (
     Pick,
     Reading,
     Readings,
-    Site,
+    Sites,
 )
 from hypocentre.location.solver.sorting import median_key
 from hypocentre.location.solver.state import Problem
@@ -41,7 +41,7 @@ OMORI_KM_S = 8.0
 def gather(
     picks: Rows[Pick],
     directions: Rows[Direction],
-    sites: Rows[Site],
+    sites: Sites,
     slots: Readings,
     problem: Problem,
 ) -> Readings:

@@ -69,13 +69,8 @@ def moved(focus: Focus, east_km: float, north_km: float, later_s: float, depth_k
     """The focus after a step along the tangent plane, at a new depth."""
     east, north = east_north((focus.x, focus.y, focus.z))
     squeeze = 1 - ECCENTRICITY_SQUARED * focus.z**2
-    e = east_km * math.sqrt(squeeze) / EQUATORIAL_RADIUS_KM
-    n = (
-        north_km
-        * squeeze
-        * math.sqrt(squeeze)
-        / (EQUATORIAL_RADIUS_KM * (1 - ECCENTRICITY_SQUARED))
-    )
+    per_km = math.sqrt(squeeze) * (1 / EQUATORIAL_RADIUS_KM)
+    e, n = east_km * per_km, north_km * per_km * squeeze * (1 / (1 - ECCENTRICITY_SQUARED))
     x, y, z = unit(
         focus.x + e * east[0] + n * north[0],
         focus.y + e * east[1] + n * north[1],

@@ -2,9 +2,10 @@
 
 import math
 
-from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit import inlined, kernel
+from hypocentre.jit.lanes import any_of, blocks, highest, live, lowest, total, where
 from hypocentre.location.solver.geometry import Vector, surface_km
-from hypocentre.location.solver.records import Focus, Site
+from hypocentre.location.solver.records import Focus, Site, Sites
 
 # Stations tell of the ground out to this many times the distance of the third nearest, and never
 # across more than the width of a mountain range or a continental margin.
@@ -15,38 +16,41 @@ _STEEPEST = 0.7
 
 
 @kernel
-def ground_km(sites: Rows[Site], focus: Focus) -> tuple[float, float]:
+def ground_km(sites: Sites, focus: Focus) -> tuple[float, float]:
     """The likely height of the ground above a focus, and the highest nearby.
 
     Far from every station both are sea level, or the nearest station's if that is higher.
     """
-    here = surface_km(focus)
-    first_km2 = second_km2 = third_km2 = math.inf
-    nearest = sites[0]
-    for site in sites:
-        away_km2 = _away_km2(site, here)
-        # The sensors of one borehole, and the epochs of one station, are one place.
-        if away_km2 < third_km2 and away_km2 != first_km2 and away_km2 != second_km2:
-            if away_km2 < first_km2:
-                nearest = site
-            third_km2 = max(second_km2, away_km2)
-            first_km2, second_km2 = (
-                min(first_km2, away_km2),
-                min(max(first_km2, away_km2), second_km2),
-            )
+    here, nearest = surface_km(focus), 0
+    for some in blocks(sites):
+        some.away_km2 = where(live(some), _away_km2(some, here), math.inf)
+    # The sensors of one borehole, and the epochs of one station, are one place.
+    first_km2 = _next_km2(sites, -1.0)
+    third_km2 = _next_km2(sites, _next_km2(sites, first_km2))
+    while sites[nearest].away_km2 > first_km2:
+        nearest += 1
+    site = sites[nearest]
     if first_km2 > _FARTHEST_KM**2:
-        return max(nearest.ground_km, 0.0), max(nearest.ground_km, 0.0)
+        return max(site.ground_km, 0.0), max(site.ground_km, 0.0)
     reach_km2 = min(_REACH**2 * third_km2, _FARTHEST_KM**2)
-    highest_km, sum_km, total, steep = -math.inf, 0.0, 0.0, False
-    for site in sites:
-        away_km2 = _away_km2(site, here)
-        if away_km2 <= reach_km2:
-            weight = 1 / (away_km2 + 1e-12) ** 2
-            highest_km = max(highest_km, site.ground_km)
-            sum_km, total = sum_km + weight * site.ground_km, total + weight
-            run_km2 = _away_km2(site, (nearest.x_km, nearest.y_km, nearest.z_km))
-            steep |= (site.ground_km - nearest.ground_km) ** 2 > _STEEPEST**2 * run_km2
-    return highest_km if steep else sum_km / total, highest_km
+    highest_km, sum_km, weights, steep = -math.inf, 0.0, 0.0, False
+    for some in blocks(sites):
+        near = some.away_km2 <= reach_km2
+        weight = where(near, 1 / (some.away_km2 + 1e-12) ** 2, 0.0)
+        highest_km = max(highest_km, where(near, some.ground_km, -math.inf))
+        sum_km, weights = sum_km + weight * some.ground_km, weights + weight
+        run_km2 = _away_km2(some, (site.x_km, site.y_km, site.z_km))
+        steep |= any_of(near & ((some.ground_km - site.ground_km) ** 2 > _STEEPEST**2 * run_km2))
+    top_km = highest(highest_km)
+    return top_km if steep else total(sum_km) / total(weights), top_km
+
+
+@kernel
+def _next_km2(sites: Sites, above_km2: float) -> float:
+    least_km2 = math.inf
+    for some in blocks(sites):
+        least_km2 = min(least_km2, where(some.away_km2 > above_km2, some.away_km2, math.inf))
+    return lowest(least_km2)
 
 
 @inlined

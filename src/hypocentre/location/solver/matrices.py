@@ -74,8 +74,9 @@ def sweep(matrix: Floats, pivot: int, ridge: float) -> None:
         if row != pivot:
             ratio = matrix[row, pivot] * inverse
             for column in range(5):
-                if column != pivot:
-                    matrix[row, column] -= ratio * matrix[pivot, column]
+                if column != pivot and column >= row:
+                    value = matrix[row, column] - ratio * matrix[pivot, column]
+                    matrix[row, column] = matrix[column, row] = value
     for other in range(5):
         matrix[other, pivot] = matrix[pivot, other] = matrix[pivot, other] * inverse
     matrix[pivot, pivot] = -inverse

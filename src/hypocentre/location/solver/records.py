@@ -83,7 +83,12 @@ class Sensor(Record):
 class Site(Sensor):
     """A row of the station table."""
 
-    last: int  # its latest reading in the event at hand
+    # For the event at hand: its latest reading, and the square of its distance.
+    last: int
+    away_km2: float
+
+
+Sites = Stripes[Site]
 
 
 class Pick(Record):

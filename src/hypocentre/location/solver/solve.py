@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hypocentre.jit import Rows, entry, inlined, kernel
-from hypocentre.jit.lanes import Stored, striped
+from hypocentre.jit.lanes import Stored, leading, striped
 from hypocentre.jit.memory import by_reference
 from hypocentre.location.solver import records
 from hypocentre.location.solver.appraisal.conclusion import conclude
@@ -26,7 +26,7 @@ from hypocentre.location.solver.records import (
     Pick,
     Place,
     Readings,
-    Site,
+    Sites,
     Trace,
 )
 from hypocentre.location.solver.search.candidates import (
@@ -46,7 +46,8 @@ def solve_events(
     offsets: NDArray[np.int64],
     picks: Rows[Pick],
     directions: Rows[Direction],
-    sites: Rows[Site],
+    stations: Stored,
+    n_stations: int,
     starts: Rows[Place],
     stored: Stored,
     states: Rows[Workspace],
@@ -60,6 +61,7 @@ def solve_events(
     event; or they have none. An event that has a start gets no wider search.
     """
     model, state, slots = by_reference(packed), states[0], striped(stored)
+    sites = leading(striped(stations), n_stations)
     for event in range(len(origins)):
         first, last, origin = offsets[event], offsets[event + 1], origins[event]
         own = directions[first:last]
@@ -80,7 +82,7 @@ def solve_events(
 def _find(
     model: Packed,
     options: Options,
-    sites: Rows[Site],
+    sites: Sites,
     readings: Readings,
     state: Workspace,
     start: Focus,
@@ -132,7 +134,7 @@ def _pose(options: Options, problem: Problem) -> None:
 
 @kernel
 def _bound_depth(
-    model: Packed, options: Options, sites: Rows[Site], problem: Problem, focus: Focus
+    model: Packed, options: Options, sites: Sites, problem: Problem, focus: Focus
 ) -> None:
     """Unless a limit is given, a focus may rise to the highest ground near it."""
     problem.max_depth_km, problem.min_depth_km = options.max_depth_km, options.min_depth_km

@@ -107,7 +107,6 @@ class Descent(Record):
 
     cauchy: float  # the scale of Cauchy weights, or 0 once the basin is found
     misfit: float
-    rms_s: float  # for the trace
     converged: int
     normal: Equations
     swept: Equations

@@ -41,7 +41,6 @@ def form_normal_equations(readings: Readings, noise: Noise, descent: Descent) ->
             loaded = scaled(where(used, reading.loading_s, 0.0), weighted)
             for column in range(5):
                 add_by_term(sums[column], noise, reading, number, loaded[column])
-    descent.rms_s = math.sqrt(total(upper[14]) / total(upper[9]))
     for number in range(n_blocks(count)):
         e = n = t = z = r = 0.0
         for term in range(count):
@@ -79,7 +78,12 @@ def misfit_at(readings: Readings, noise: Noise) -> float:
                 sums, noise, reading, number, where(used, weighted * reading.loading_s, 0.0)
             )
     for number in range(n_blocks(count)):
-        own = load(sums, number)
-        for term in range(count):
-            squares -= own * sums[term] * load(noise.covariance[term], number)
+        # Two sums, so that neither waits for the other.
+        even = odd = 0.0
+        for term in range(0, count - 1, 2):
+            even += sums[term] * load(noise.covariance[term], number)
+            odd += sums[term + 1] * load(noise.covariance[term + 1], number)
+        if count % 2:
+            even += sums[count - 1] * load(noise.covariance[count - 1], number)
+        squares -= load(sums, number) * (even + odd)
     return total(squares)

@@ -135,7 +135,8 @@ def iterate(
             descent.cauchy = max(min(shrink * before, wanted), NARROWEST_CAUCHY)
             settled = descent.cauchy > 0.9 * before
         form_normal_equations(readings, noise, descent)
-        _log(descent, focus, step_km, damping)
+        if problem.tracing:
+            _log(readings, descent, focus, step_km, damping)
         if iteration == 60:
             break
         # A gain of 1 in the misfit is a move of one sigma.
@@ -200,11 +201,18 @@ def refine(
     return iterate(model, readings, problem, noise, descent, start, 1.0)
 
 
-@inlined
-def _log(descent: Descent, focus: Focus, step_km: float, damping: float) -> None:
+@kernel
+def _log(
+    readings: Readings, descent: Descent, focus: Focus, step_km: float, damping: float
+) -> None:
     if step_km > 0 or descent.log.count == 0:
         row = descent.log.steps[min(descent.log.count, MOST_ITERATIONS - 1)]
         store(focus, row)
-        row.rms_s = descent.rms_s
+        squares = weights = 0.0
+        for reading in readings:
+            if reading.weight > 0:
+                squares += reading.weight * reading.last_residual_s**2
+                weights += reading.weight * reading.by_time
+        row.rms_s = math.sqrt(squares / weights)
         row.step_km, row.damping = step_km, damping
         descent.log.count = min(descent.log.count + 1, MOST_ITERATIONS)
