@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from hypocentre import HypocentreWarning
-from hypocentre.jit import compiler, fingerprint, stock
+from hypocentre.jit import fingerprint, mode, notice
 
 RAYS = """
 import math
@@ -44,20 +44,16 @@ def tracer(depth_km):
 @pytest.fixture(params=["shortcuts", "stock"])
 def trace(request, tmp_path, monkeypatch, capsys):
     """Loads the kernel anew, as a new run would; gives a time, and whether it was compiled."""
-    way = stock
-    if request.param == "shortcuts":
-        if numba.__version__.rpartition(".")[0] not in compiler.TESTED:
-            pytest.skip("this version of numba takes no shortcuts")
-        way = importlib.import_module("hypocentre.jit.shortcuts")
-    monkeypatch.setattr(compiler, "_inner", way.inner)
-    monkeypatch.setattr(compiler, "_outer", way.outer)
+    monkeypatch.setenv("HYPOCENTRE_STOCK_NUMBA", "1" * (request.param == "stock"))
+    if request.param == "shortcuts" and not mode.takes_shortcuts(numba.__version__):
+        pytest.skip("this version of numba takes no shortcuts")
     monkeypatch.setenv("HYPOCENTRE_CACHE", str(tmp_path / "cache"))
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "toy_rays.py").write_text(RAYS)
 
     def run(depth_km=4.0, speed_km_s=2.0):
         monkeypatch.delitem(sys.modules, "toy_rays", raising=False)
-        monkeypatch.setattr(compiler._Notice, "given", False)
+        notice.GIVEN.clear()
         module = importlib.import_module("toy_rays")
         rays = module.Ray.zeros(1)
         rays["distance_km"] = 3.0
@@ -97,9 +93,22 @@ def test_a_cache_that_cannot_be_written_costs_a_warning(trace, tmp_path):
 def test_only_tested_releases_take_the_shortcuts(monkeypatch):
     monkeypatch.delenv("HYPOCENTRE_STOCK_NUMBA", raising=False)
     versions = ["0.61.2", "0.61.0rc1", "0.61.0.dev0", "0.610.0", "0.99.0", "1.0"]
-    assert list(filter(compiler.takes_shortcuts, versions)) == ["0.61.2"]
+    assert list(filter(mode.takes_shortcuts, versions)) == ["0.61.2"]
     monkeypatch.setenv("HYPOCENTRE_STOCK_NUMBA", "1")
-    assert not compiler.takes_shortcuts("0.61.2")
+    assert not mode.takes_shortcuts("0.61.2")
+
+
+def test_the_version_is_read_as_numba_states_it():
+    assert mode.numba_version() == numba.__version__
+
+
+def test_a_run_from_the_cache_does_without_numba(spawn, root):
+    if not mode.takes_shortcuts(numba.__version__):
+        pytest.skip("the stock path loads through numba")
+    words = ["locate", root / "examples/sequence/picks.csv", "-q", "-f", "csv"]
+    spawn(*words)
+    imports = spawn(*words, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "llvmlite" in imports and "numba" not in imports
 
 
 def test_an_edit_to_an_imported_constant_changes_the_fingerprint(root, tmp_path, monkeypatch):

@@ -16,6 +16,7 @@ import numpy as np
 from hypocentre.jit import mode
 from hypocentre.jit.deferred import Kernel
 from hypocentre.jit.fingerprint import fingerprint
+from hypocentre.jit.native import Native
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,8 +44,6 @@ def entry(function: Function) -> Function:
     def compiled() -> Callable[..., Any]:
         if not mode.takes_shortcuts(mode.numba_version()):
             return cast(Callable[..., Any], _compiler().outer(function, name))
-        from hypocentre.jit.native import Native
-
         return Native(name, lambda arguments: _compiler().machine_code(function, arguments))
 
     @wraps(function)

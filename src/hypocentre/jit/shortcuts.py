@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -43,7 +44,7 @@ def inner(function: Callable[..., Any], inline: bool) -> Any:
 
 def machine_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> MachineCode:
     """An entry with all that it calls, behind the door by which `native` comes in."""
-    with compiling(), global_compiler_lock, _remembering_calls():
+    with compiling(), global_compiler_lock, _remembering():
         dispatcher, kinds = inner(function, False), tuple(map(numba.typeof, arguments))
         dispatcher.compile(kinds)
         result = dispatcher.overloads[kinds]
@@ -66,10 +67,13 @@ def machine_code(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Ma
 
 
 @contextmanager
-def _remembering_calls() -> Iterator[None]:
-    """Numba would try every meaning of `+` anew at each sum, and again in each round of typing."""
-    context = registry.cpu_target.typing_context
-    resolve, known = context.resolve_function_type, {}
+def _remembering() -> Iterator[None]:
+    """Numba would try every meaning of `+` anew at each sum, and again in each round of typing.
+
+    It would also parse a module to learn the size of each variable.
+    """
+    typing, target = registry.cpu_target.typing_context, registry.cpu_target.target_context
+    resolve, known = typing.resolve_function_type, {}
 
     def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
         if keywords or not isinstance(function, numba.types.Function):
@@ -78,11 +82,11 @@ def _remembering_calls() -> Iterator[None]:
             known[key] = resolve(function, arguments, keywords)
         return known[key]
 
-    context.resolve_function_type = remembered
+    typing.resolve_function_type, target.get_abi_sizeof = remembered, cache(target.get_abi_sizeof)
     try:
         yield
     finally:
-        del context.resolve_function_type
+        del typing.resolve_function_type, target.get_abi_sizeof
 
 
 def load_runtime() -> None:
@@ -121,6 +125,13 @@ class _Part(_Library):
 
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
+    def add_ir_module(self, module: Any) -> None:
+        # Or a caller would be optimised anew with each kernel that it swallows.
+        for function in module.functions:
+            if function.blocks and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -132,13 +143,18 @@ class _Whole(_Library):
 
     def finalize(self) -> None:
         needed = list(dict.fromkeys(self._linking_libraries))
-        names = []
+        names, modules = [], []
         for library in needed:
             if isinstance(library, _Part):
                 needed += [e for e in dict.fromkeys(library._linking_libraries) if e not in needed]
-                module = library._final_module
+                modules.append(module := library._final_module.clone())
                 names += [each.name for each in module.functions if not each.is_declaration]
-                self._final_module.link_in(module, preserve=True)
+        # In pairs, since each link takes as long as its target is large.
+        while len(modules) > 1:
+            first, second, *modules = modules
+            first.link_in(second)
+            modules.append(first)
+        self._final_module.link_in(modules[0])
         # What is inlined everywhere may then be dropped, and the rest need not keep its form.
         for function in self._final_module.functions:
             if function.name in names and function.linkage.name == "external":

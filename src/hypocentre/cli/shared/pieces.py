@@ -20,13 +20,12 @@ _FEWEST_PICKS = 4000
 def pieces(picks: pd.DataFrame, n_later: int, jobs: int) -> list[pd.DataFrame]:
     """A chunk in pieces, the smaller the less work is left: `n_later` picks follow the chunk.
 
-    This is the guided self-scheduling of Polychronopoulos and Kuck (1987), with no more than two
-    pieces for each worker.
+    This is the guided self-scheduling of Polychronopoulos and Kuck (1987).
     """
     n_picks = len(picks)
 
     def size(start: int) -> int:
-        return max((n_picks - start + n_later) // (2 * jobs), n_picks // (2 * jobs), _FEWEST_PICKS)
+        return max((n_picks - start + n_later) // (2 * jobs), _FEWEST_PICKS)
 
     if jobs == 1 or size(0) + _FEWEST_PICKS > n_picks:
         return [picks]

@@ -110,7 +110,7 @@ def arc_km(chord: Vector, wanted: bool) -> float:
     return where(chord_km < 500, near_km, 2 * MEAN_RADIUS_KM * math.asin(min(half, 1.0)))
 
 
-@kernel
+@inlined
 def apart_km(one: Focus, other: Focus) -> float:
     """About how far one focus is from another."""
     chord = (one.x - other.x, one.y - other.y, one.z - other.z)

@@ -24,7 +24,7 @@ def expected_model_level(problem: Problem) -> float:
     return _SHOWN - (_SHOWN - _SHOWN_AFTER_TERMS) * problem.calibrated
 
 
-@kernel
+@inlined
 def _penalty(x: float, beliefs: tuple[float, float], yields: bool) -> float:
     squared = beliefs[int(x > 0)] * x * x / 4
     return math.log1p(squared) if yields and x > 0 else squared
