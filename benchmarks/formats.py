@@ -4,7 +4,8 @@
 
 Writing is `locate` from CSV picks to each format, against the same command to CSV, each as a
 process of its own. Reading is all chunks of `iter_picks`, against a bare `lxml.etree.iterparse`
-pass that only frees old events, or for the text formats against the picks as CSV.
+pass that only frees old events (medians of three, in turn), or
+for the text formats against the picks as CSV.
 """
 
 import argparse
@@ -105,11 +106,11 @@ def main() -> None:
         with ProcessPoolExecutor(1) as pool:
             pool.submit(write_inputs, folder, n_events).result()
 
-        def locate(source: str, output: str, *more: str) -> tuple[float, ...]:
-            words = "locate", source, "--vp", str(_VP_KM_S), "-q", "-o", output, *more
+        def locate(source: str, output: str) -> tuple[float, ...]:
+            words = "locate", source, "--vp", str(_VP_KM_S), "-q", "-o", output
             return measured(folder, "-m", "hypocentre", *words)
 
-        locate("picks.csv", "warm.csv", "--event", "0")
+        locate("picks.csv", "warm.csv")  # fills the cache of compiled code
         measured(folder, "-m", "hypocentre", "convert", "picks.csv", "-o", "picks.xml")
         print(f"{n_events:,} events of {2 * _STATIONS} picks".ljust(44), end=" ")
         print(*(f"{word:>8}" for word in ("wall s", "CPU s", "x wall", "x CPU", "peak MB")))
@@ -119,8 +120,12 @@ def main() -> None:
         show("locate, QuakeML to QuakeML", locate("picks.xml", "again.xml"), base)
         show("locate, Nordic to Nordic", locate("out.nor", "again.nor"), base)
         for file, what in (("out.xml", "with origins"), ("picks.xml", "of picks alone")):
-            show(f"iterparse, QuakeML {what}", base := measured(folder, "-c", _BARE, file), base)
-            show(f"read, QuakeML {what}", measured(folder, "-c", _READ, file), base)
+            turns = [
+                [measured(folder, "-c", code, file) for code in (_BARE, _READ)] for _ in range(3)
+            ]
+            base, ours = np.median(turns, axis=0)
+            show(f"iterparse, QuakeML {what}", base, base)
+            show(f"read, QuakeML {what}", ours, base)
         show("read, CSV", base := measured(folder, "-c", _READ, "picks.csv"), base)
         show("read, Nordic", measured(folder, "-c", _READ, "out.nor"), base)
         show("read, ISF", measured(folder, "-c", _READ, "picks.isf"), base)

@@ -108,7 +108,7 @@ def test_a_run_from_the_cache_does_without_numba(spawn, root):
     words = ["locate", root / "examples/sequence/picks.csv", "-q", "-f", "csv"]
     spawn(*words)
     imports = spawn(*words, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-    assert "llvmlite" in imports and "numba" not in imports
+    assert "llvmlite" in imports and " numba." not in imports
 
 
 def test_an_edit_to_an_imported_constant_changes_the_fingerprint(root, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from hypocentre.errors import QUIET
 
+_NOTICE = "hypocentre: compiling on first use; later runs of this kind start at once"
 GIVEN = threading.Event()
 
 
@@ -17,7 +18,7 @@ def compiling() -> Iterator[None]:
     """Say so, once a run, and keep Python out of the compiler's way."""
     if not GIVEN.is_set() and not QUIET.is_set() and sys.stderr:
         GIVEN.set()
-        print("hypocentre: compiling on first use; later runs start at once", file=sys.stderr)
+        print(_NOTICE, file=sys.stderr)
     # A record is passed for one that it extends on purpose.
     warnings.filterwarnings("ignore", "(?s).*has been considered a subtype of")
     # The compiler makes millions of objects and drops few, so collecting them is time lost.

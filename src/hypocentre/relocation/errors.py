@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.special import stdtrit
 
 from hypocentre.geodesy import Floats
+from hypocentre.jit.wide_rows import LANES
 from hypocentre.location.origins import ellipse_columns
 from hypocentre.relocation.joint.fields import structure
-from hypocentre.relocation.joint.lanes import LANES
 from hypocentre.relocation.joint.problem import Problem
 from hypocentre.relocation.joint.products import DEPTH, EAST, NORTH, TIME
 from hypocentre.relocation.joint.solution import Solution

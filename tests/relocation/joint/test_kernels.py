@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from hypocentre.jit.wide_rows import LANES
 from hypocentre.relocation.joint import products
 from hypocentre.relocation.joint.integrals import MOST_NODES, MOST_STEPS, Ray, integrate
-from hypocentre.relocation.joint.lanes import LANES, new_table
+from hypocentre.relocation.joint.lanes import new_table
 
 
 def table(count, seed=0):

@@ -1,5 +1,13 @@
 """What numba must be taught to compile our kernels. Importing this teaches it."""
 
-from hypocentre.jit.lowering import arithmetic, elementary, memory, references, stripes
+from hypocentre.jit.lowering import (
+    arithmetic,
+    elementary,
+    memory,
+    references,
+    rows,
+    stripes,
+    wide_rows,
+)
 
-__all__ = ["arithmetic", "elementary", "memory", "references", "stripes"]
+__all__ = ["arithmetic", "elementary", "memory", "references", "rows", "stripes", "wide_rows"]

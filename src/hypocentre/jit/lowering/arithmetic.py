@@ -12,6 +12,7 @@ from hypocentre.jit.lanes import WIDTH
 from hypocentre.jit.lowering.teaching import means
 from hypocentre.jit.lowering.vectors import (
     FLOATS,
+    FUSED,
     INTEGERS,
     MASK,
     POSITION,
@@ -21,8 +22,6 @@ from hypocentre.jit.lowering.vectors import (
     rank_of,
 )
 
-# A product and a sum may be one instruction, so x * x - y * y need not be 0 when x is y.
-FUSED = ["contract"]
 _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 
 

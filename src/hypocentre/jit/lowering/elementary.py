@@ -11,10 +11,10 @@ from numba import types
 
 from hypocentre.jit import lanes
 from hypocentre.jit.lanes import WIDTH
-from hypocentre.jit.lowering.arithmetic import FUSED
 from hypocentre.jit.lowering.teaching import means
 from hypocentre.jit.lowering.vectors import (
     FLOATS,
+    FUSED,
     INTEGERS,
     MASK,
     POSITION,

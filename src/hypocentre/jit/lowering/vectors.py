@@ -9,6 +9,8 @@ from numba.extending import lower_cast, models, register_model
 
 from hypocentre.jit.lanes import WIDTH
 
+# A product and a sum may be one instruction, so x * x - y * y need not be 0 when x is y.
+FUSED = ["contract"]
 POSITION = ir.IntType(32)
 _ELEMENTS = (ir.IntType(1), ir.IntType(64), ir.DoubleType())
 _SCALARS = (types.boolean, types.int64, types.float64)
@@ -50,10 +52,10 @@ def constant(value: float, kind: Lanes = FLOATS) -> Any:
     return ir.Constant(kind.vector, [value] * WIDTH)
 
 
-def splat(builder: Any, value: Any) -> Any:
+def splat(builder: Any, value: Any, width: int = WIDTH) -> Any:
     """One value in every lane."""
-    first = builder.insert_element(ir.VectorType(value.type, WIDTH)(None), value, POSITION(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(POSITION, WIDTH)(None))
+    first = builder.insert_element(ir.VectorType(value.type, width)(None), value, POSITION(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(POSITION, width)(None))
 
 
 def by_lane(builder: Any, function: Any, kind: Lanes, *vectors: Any) -> Any:

@@ -98,7 +98,7 @@ class Trail(Record):
 
     count: int
     open: int  # the descent in progress leaves marks, and heeds them
-    joined: int  # the candidate whose descent it has run into, if any
+    met: int  # the candidate whose descent it has run into, if any
     marks: Annotated[Rows[Mark], (Mark.dtype, (MOST_MARKS,))]
 
 

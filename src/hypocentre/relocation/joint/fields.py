@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import sparse
 
 from hypocentre.geodesy import Floats
+from hypocentre.jit.wide_rows import Table
 from hypocentre.location.batch import Integers
 from hypocentre.location.solver.noise.sizes import (
     DEFAULT_MODEL_ERROR,
@@ -23,7 +24,7 @@ from hypocentre.location.solver.noise.sizes import (
 )
 from hypocentre.location.term_grid import NODE_BITS, corners
 from hypocentre.relocation.joint import products
-from hypocentre.relocation.joint.lanes import Table, new_table
+from hypocentre.relocation.joint.lanes import new_table
 from hypocentre.relocation.joint.problem import Problem, Traced
 from hypocentre.relocation.joint.rays import SparseRows, csr_of, integrated, parabolas, shared_rays
 

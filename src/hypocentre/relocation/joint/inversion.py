@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.geodesy import Floats
+from hypocentre.jit.wide_rows import LANES, Table
 from hypocentre.location.solver.noise.shared import WAVE_CORRELATION
 from hypocentre.relocation.joint import fields as levels
 from hypocentre.relocation.joint.fields import LEVELS, Fields, make_fields
 from hypocentre.relocation.joint.foci import Foci
-from hypocentre.relocation.joint.lanes import LANES, Table, new_table
+from hypocentre.relocation.joint.lanes import new_table
 from hypocentre.relocation.joint.noise import INFLATION, Noise, Sample, assess, sampled
 from hypocentre.relocation.joint.problem import Problem, Traced
 from hypocentre.relocation.joint.products import DEPTH, OFFSET, TIME, UNKNOWNS, to_times

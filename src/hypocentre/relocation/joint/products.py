@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hypocentre.jit import Record, Rows, entry, inlined
-from hypocentre.relocation.joint.lanes import Lanes, Table, add_to, load, plus, store, zeros
+from hypocentre.jit.wide_rows import Table, WideRow, load, plus, store, zeros
+from hypocentre.relocation.joint.lanes import add_to
 
 EAST, NORTH, DEPTH, TIME, OFFSET = range(5)
 UNKNOWNS = 5
@@ -101,7 +102,7 @@ def spread(
 
 @inlined
 def _push(
-    equation: Equation, event: Indices, lanes: Lanes, on_times: Table, on_foci: Table
+    equation: Equation, event: Indices, lanes: WideRow, on_times: Table, on_foci: Table
 ) -> None:
     add_to(on_times, equation.first, 1.0, lanes)
     if equation.second != NO_PATH:

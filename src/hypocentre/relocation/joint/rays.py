@@ -8,12 +8,12 @@ from scipy import sparse
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows
+from hypocentre.jit.wide_rows import Table
 from hypocentre.location.batch import Integers
 from hypocentre.location.chunks import in_order
 from hypocentre.location.term_grid import corners, node_points_km
 from hypocentre.relocation.joint import products
 from hypocentre.relocation.joint.integrals import MOST_NODES, Ray, integrate
-from hypocentre.relocation.joint.lanes import Table
 from hypocentre.relocation.joint.problem import Problem, Traced
 
 # Events that crowd a cell share the rays of its corners. The cells grow until the rays fit in

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hypocentre.geodesy import Floats
-from hypocentre.relocation.joint.lanes import Table
+from hypocentre.jit.wide_rows import Table
 from hypocentre.relocation.joint.noise import Noise
 from hypocentre.selection import Mask
 

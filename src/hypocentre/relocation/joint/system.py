@@ -11,10 +11,11 @@ import numpy as np
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows
+from hypocentre.jit.wide_rows import LANES, Table
 from hypocentre.location.solver.noise.shared import WAVE_CORRELATION
 from hypocentre.relocation.joint import products
 from hypocentre.relocation.joint.fields import Fields
-from hypocentre.relocation.joint.lanes import LANES, Table, new_table
+from hypocentre.relocation.joint.lanes import new_table
 from hypocentre.relocation.joint.problem import Problem
 from hypocentre.relocation.joint.products import OFFSET, UNKNOWNS, Equation, Indices
 

@@ -56,9 +56,9 @@ def attempt(
             return
     to_beat = search.candidates[search.best].evidence if search.n_candidates else -math.inf
     trail = descent.trail
-    first_mark, trail.open, trail.joined = trail.count, True, NOBODY
+    first_mark, trail.open, trail.met = trail.count, True, NOBODY
     focus = settle(model, readings, problem, noise, descent, basin, to_beat)
-    end, trail.open = trail.joined, False
+    end, trail.open = trail.met, False
     if end == NOBODY:
         row = _add(readings, problem, noise, descent, search, focus)
         store(basin, row.basin)

@@ -143,8 +143,8 @@ def settle(
             noise.model.value *= for_model
         elif settled:
             break
-        met = leave_mark(readings, problem, noise, trail, focus) if trail.open else NOBODY
-        if met != NOBODY and trail.marks[met].candidate != NOBODY:
-            trail.joined = trail.marks[met].candidate
+        mark = leave_mark(readings, problem, noise, trail, focus) if trail.open else NOBODY
+        if mark != NOBODY and trail.marks[mark].candidate != NOBODY:
+            trail.met = trail.marks[mark].candidate
             break
     return focus
