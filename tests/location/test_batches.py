@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 import trials
@@ -60,3 +61,24 @@ def test_a_bad_event_fails_alone():
 def test_impossible_options_are_refused(options, words):
     with pytest.raises(hc.InputError, match=words):
         locate(**options)
+
+
+@pytest.mark.filterwarnings("ignore::hypocentre.HypocentreWarning")
+@pytest.mark.parametrize("model", [trials.LAYERS, "ak135"], ids=["layers", "ak135"])
+def test_nothing_is_left_over_from_an_event_of_another_kind(placed, shaken, model):
+    rng = np.random.default_rng(3)
+    stations = placed(*rng.uniform(-280, 280, (30, 2)))
+    picks, truth = shaken(
+        stations, count=40, model=model, backazimuth_noise_deg=5, picks_range=(6, 60)
+    )
+    luck = rng.random((4, len(picks)))
+    picks["backazimuth_deg"] = picks["backazimuth_deg"].where(luck[0] < 0.3)
+    picks["weight"], picks["sp_only"] = 1.0 * (luck[1] > 0.05), luck[2] < 0.05
+    picks.loc[luck[3] < 0.05, "phase"] = "PKPdf"
+    together = hc.locate(picks, stations, model, jobs=1).origins
+    alone = [
+        hc.locate(own, stations, model).origins for _, own in picks.groupby("event", sort=False)
+    ]
+    assert_frame_equal(pd.concat(alone, ignore_index=True), together, check_exact=True)
+    off_km = misses(together, truth)["epicentre_km"].to_numpy()
+    assert (off_km < 2 * together["semi_major_km"]).all()

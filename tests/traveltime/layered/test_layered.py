@@ -5,6 +5,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from hypocentre import HypocentreWarning, InputError, load_model, travel_times
+from hypocentre.location.paths import trace
 
 
 def layers(tops_km, speeds_km_s):
@@ -78,6 +79,22 @@ def test_first_arrivals_are_those_of_snells_law(sensor_km):
     ]
     ours_s = time_s(SLOW_ZONE, depth_km, distance_km, elevation_m=-1000 * sensor_km)
     assert ours_s == approx(expected_s, abs=1e-5)
+
+
+@pytest.mark.parametrize("model", [SLOW_ZONE, layers([0, 4, 9], [6.5, 2.0, 6.0])])
+def test_a_block_of_rays_to_sensors_in_different_layers_obeys_it_too(model):
+    rng = np.random.default_rng(0)
+    sensor_km = rng.choice([-1.5, 0.5, 5.0, 10.0], 21)
+    latitude = 10 ** rng.uniform(-4, 0.4, len(sensor_km))
+    stations = pd.DataFrame(
+        {"latitude": latitude, "longitude": 0.0, "elevation_m": -1e3 * sensor_km}
+    )
+    # Sums of decimals miss an interface by the last bit.
+    depths_km = np.r_[DEPTHS_KM, np.nextafter([4.0, 9.0], 99), np.nextafter([4.0, 9.0], 0)]
+    focus, site = np.divmod(np.arange(len(depths_km) * len(stations)), len(stations))
+    rays = trace(load_model(model).packed, stations, (0.0, 0.0, depths_km), focus, site, 0).paths
+    ends = zip(depths_km[focus].round(9), rays["distance_km"], sensor_km[site], strict=True)
+    assert rays["travel_time_s"] == approx([by_snell(model, *at) for at in ends], abs=1e-5)
 
 
 def test_source_and_sensor_can_change_places():

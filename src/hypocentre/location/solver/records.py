@@ -133,7 +133,7 @@ class Fit(Record):
 
 
 class Path(Record):
-    """What decides how much of their model error two readings share; see `noise.shared`."""
+    """What decides how much of their model error two readings share; see `noise.correlation`."""
 
     # The unit vector from the focus to the sensor, and the log of their distance.
     to_east: float

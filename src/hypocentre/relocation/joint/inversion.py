@@ -12,7 +12,7 @@ import pandas as pd
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit.wide_rows import LANES, Table
-from hypocentre.location.solver.noise.shared import WAVE_CORRELATION
+from hypocentre.location.solver.noise.correlation import WAVE_CORRELATION
 from hypocentre.relocation.joint import fields as levels
 from hypocentre.relocation.joint.fields import LEVELS, Fields, make_fields
 from hypocentre.relocation.joint.foci import Foci

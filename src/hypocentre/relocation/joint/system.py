@@ -12,7 +12,7 @@ import numpy as np
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows
 from hypocentre.jit.wide_rows import LANES, Table
-from hypocentre.location.solver.noise.shared import WAVE_CORRELATION
+from hypocentre.location.solver.noise.correlation import WAVE_CORRELATION
 from hypocentre.relocation.joint import products
 from hypocentre.relocation.joint.fields import Fields
 from hypocentre.relocation.joint.lanes import new_table

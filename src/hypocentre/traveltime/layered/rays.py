@@ -110,14 +110,15 @@ def trace_rays(
 ) -> Arrival:
     """The arrival of a crustal phase in each `wanted` lane; NaN time where there is none."""
     layers, source, sensor, deepest = model.layers, 0, 0 * phase, 0
-    # A point on an interface is moved a micron up, so that no ray has a leg of no length.
-    while depth_km > layers[source].lower_km:
+    # A point on an interface is moved just above it, so that no ray has a leg of no length.
+    while depth_km > layers[source].lower_km + 2 * _MICRON_KM:
         source += 1
-    depth_km -= _MICRON_KM * (depth_km == layers[source].lower_km)
-    while any_of(wanted & (sensor_km >= layers[deepest].lower_km)):
-        sensor += sensor_km > layers[deepest].lower_km
-        sensor_km -= _MICRON_KM * (sensor_km == layers[deepest].lower_km)
-        deepest += 1
+    depth_km = min(depth_km, layers[source].lower_km - _MICRON_KM)
+    while any_of(wanted & (sensor_km > layers[deepest].lower_km - _MICRON_KM)):
+        interface_km = layers[deepest].lower_km
+        below = sensor_km > interface_km + 2 * _MICRON_KM
+        sensor_km = where(below, sensor_km, min(sensor_km, interface_km - _MICRON_KM))
+        sensor, deepest = sensor + below, deepest + 1
     ray = _Ray(distance_km, depth_km, sensor_km, source, sensor, deepest)
     return _choose_branch(model, ray, phase, _shoot_direct(layers, ray, phase >= S, wanted), wanted)
 
@@ -155,10 +156,8 @@ def _aim_direct(
     slow_km = max(whole_km - fastest_km, _MICRON_KM)
     bent_km = max(whole_km - third * least_s_km * least_s2_km2, 1e-9 * slow_km)  # k A
     per_km2 = 1 / (whole_km * fastest_km)
-    steepest, widest_km = (
-        distance_km * fastest_km * per_km2,
-        slow_km**2 * rough_inverse_sqrt(slow_km * bent_km),
-    )
+    steepest = distance_km * fastest_km * per_km2
+    widest_km = slow_km**2 * rough_inverse_sqrt(slow_km * bent_km)
     q = max(steepest, (distance_km - widest_km) * whole_km * per_km2)
     inverse = slow_km * rough_inverse_sqrt(slow_km * (slow_km + bent_km * q * q))
     short_km = distance_km - (fastest_km + slow_km * inverse) * q
@@ -186,27 +185,21 @@ def _shoot_direct(
             slowness_s2_km2 = _of_wave(layers[index].slowness_s2_km2, s_wave)
             vertical = _vertical(slowness_s2_km2, least_s2_km2, q)
             inverse = rough_inverse_sqrt(vertical)
-            part, share, root = (
-                thickness_km * inverse,
-                slowness_s2_km2 * inverse**2,
-                vertical * inverse,
-            )
+            part, share = thickness_km * inverse, slowness_s2_km2 * inverse**2
             offset, slope, bent = offset + part, slope + part * share, bent + part * share * share
             # Only the time needs every digit, which a step of Newton's method gives the root.
+            root = vertical * inverse
             delay_s += thickness_km * root * (1.5 - 0.5 * root * inverse)
-        short_km, per_slope = (
-            distance_km - least_s_km * q * offset,
-            1 / (least_s_km * slope * (q + 1e-30)),
-        )
+        short_km = distance_km - least_s_km * q * offset
+        per_slope = 1 / (least_s_km * slope * (q + 1e-30))
         step, cosine = short_km * per_slope * q, inverse_sqrt(1 + q * q)
         bend = 3 * (bent - slope) * least_s_km * per_slope * step  # X'' / X' over the step
         # Time is stationary in q, so what is left of the miss is of second order; and third.
         remainder_s = 0.5 * short_km * step * least_s_km * cosine**3
         time_s = (least_s_km * q * distance_km + delay_s) * cosine
         time_s += remainder_s * (1 - bend * (1 / 3) - step * q * cosine**2)
-        unsettled = (abs(step) > _NEAR * (1 + q)) | (
-            remainder_s * step**2 > _EXACT_S * (1 + q) ** 2
-        )
+        unsettled = abs(step) > _NEAR * (1 + q)
+        unsettled |= remainder_s * step**2 > _EXACT_S * (1 + q) ** 2
         q = max(q + step / max(1 + 0.5 * bend, 0.5), steepest)
         if not any_of(wanted & unsettled):
             break

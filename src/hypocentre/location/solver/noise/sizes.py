@@ -12,8 +12,8 @@ import numpy as np
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import any_of, blocks, inverse_sqrt, leading, live, negated, take, where
-from hypocentre.location.solver.noise.shared import WAVE_CORRELATION
-from hypocentre.location.solver.records import NOBODY, SLOWNESS, Focus, Reading, Readings
+from hypocentre.location.solver.noise.correlation import WAVE_CORRELATION
+from hypocentre.location.solver.records import NOBODY, ONSET, SLOWNESS, Focus, Reading, Readings
 from hypocentre.location.solver.state import Problem
 from hypocentre.phases import LG, NAMES, RG
 from hypocentre.traveltime.arrival import Packed, is_flat
@@ -88,7 +88,7 @@ def size_errors(model: Packed, readings: Readings, problem: Problem, focus: Focu
         reading.pick_s2 = plain_s2 / reading.stated_weight + _ROUNDING_S2
     for index in range(problem.n_onsets, len(readings)):
         reading = readings[index]
-        reading.pick_s2, reading.model_s2 = _direction_variance(reading, problem), 0.0
+        reading.pick_s2 = _direction_variance(reading, problem)
     for index in range(problem.n_onsets if problem.differenced else 0):
         reading = readings[index]
         if reading.partner != NOBODY:
@@ -113,8 +113,8 @@ def _size_model_error(
     reading.to_up, reading.log_range = up_km * inverse, math.log(range_km + problem.scale)
     reading.family = where(flat, reading.phase, reading.branch)
 
-    # A phase that does not exist here gets no model error.
-    exists = negated(math.isnan(reading.travel_time_s))
+    # A direction, or a phase that does not exist here, gets no model error.
+    exists = (reading.kind == ONSET) & negated(math.isnan(reading.travel_time_s))
     time_s = where(exists, reading.travel_time_s, 0.0)
     delay_s = DEFAULT_MODEL_ERROR * time_s * where(flat, 1.0, _GLOBAL_CRUST)
     delay_s *= where(reading.phase == RG, _RG_FACTOR, 1.0)
@@ -132,7 +132,7 @@ def _size_model_error(
     path_s2, speed_s2, site_s2 = size * path_s2, size * speed_s2, min(size, 1.0) * site_s2
     site_s2 *= 1 - (1 - _SITE_LEFT) * problem.calibrated
     total_s2 = path_s2 + speed_s2 + site_s2
-    inverse = 1 / total_s2
+    inverse = 1 / (total_s2 + 1e-300)
     reading.of_path, reading.of_speed = _root(path_s2 * inverse), _root(speed_s2 * inverse)
     reading.of_site = _root(site_s2 * inverse)
     reading.model_s2 = where(exists, total_s2, 0.0)

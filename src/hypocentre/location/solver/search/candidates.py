@@ -44,10 +44,8 @@ def attempt(
     depth_km = min(max(start.depth_km, problem.min_depth_km), problem.max_depth_km)
     start = Focus(start.x, start.y, start.z, depth_km, 0.0)
     basin = find_basin(model, readings, problem, noise, descent, start, manner, omit)
-    digest, search.current = (
-        64 * signature(readings) + int(math.log(noise.model.value) + 9.5),
-        NOBODY,
-    )
+    digest = 64 * signature(readings) + int(math.log(noise.model.value) + 9.5)
+    search.current = NOBODY
     for index in range(search.n_candidates):
         known = search.candidates[index]
         near_km = min(apart_km(basin, focus_in(known.basin)), apart_km(basin, focus_in(known)))
