@@ -12,7 +12,6 @@ written with the rest.
 Here is what it all means for one lane, which is how the interpreter runs it; see `lowering`.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, Protocol, TypeVar, cast
@@ -127,14 +126,12 @@ def highest(values: Value) -> Value:
     return values
 
 
-def inverse_sqrt(value: float) -> float:
-    """1 / √x for x from 1e-37 to 1e37. Lanes get it to 13 digits, in a third of the time."""
-    return 1 / math.sqrt(value)
+def single(value: float, like: object) -> float:
+    """A value in 32 bits, if `like` is lanes. What comes of it and of plain numbers is so too.
 
-
-def rough_inverse_sqrt(value: float) -> float:
-    """The same to 7 digits, and sooner still."""
-    return 1 / math.sqrt(value)
+    That is good to 7 digits, and half the work.
+    """
+    return value
 
 
 def load(row: NDArray[np.float64], number: int) -> float:

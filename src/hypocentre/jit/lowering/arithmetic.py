@@ -14,25 +14,28 @@ from hypocentre.jit.lowering.vectors import (
     FLOATS,
     FUSED,
     INTEGERS,
+    KINDS,
     MASK,
     POSITION,
+    SINGLES,
     Lanes,
     common,
     constant,
     rank_of,
 )
 
+_REAL = (SINGLES, FLOATS)
 _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 
 
 def _arithmetic(name: str, builder: Any, left: Any, right: Any) -> Any:
-    if left.type == FLOATS.vector:
+    if left.type not in (INTEGERS.vector, MASK.vector):
         return getattr(builder, f"f{name}")(left, right, flags=FUSED)
     return getattr(builder, name)(left, right)
 
 
 def _compare(sign: str, builder: Any, left: Any, right: Any) -> Any:
-    if left.type != FLOATS.vector:
+    if left.type == INTEGERS.vector:
         return builder.icmp_signed(sign, left, right)
     return (builder.fcmp_unordered if sign == "!=" else builder.fcmp_ordered)(sign, left, right)
 
@@ -63,7 +66,7 @@ _binary(max, partial(_extreme, ">"), INTEGERS)
 
 @means(operator.neg, Lanes)
 def _negative(kind: Any) -> Any:
-    return (FLOATS(kind), lambda _, builder, x: builder.fneg(x)) if kind == FLOATS else None
+    return (kind(kind), lambda _, builder, x: builder.fneg(x)) if kind in _REAL else None
 
 
 @means(operator.pow, Lanes, types.IntegerLiteral)
@@ -72,16 +75,22 @@ def _power(kind: Any, power: Any) -> Any:
         return reduce(partial(_arithmetic, "mul", builder), [value] * power.literal_value)
 
     whole = isinstance(power, types.IntegerLiteral) and power.literal_value > 0
-    return (FLOATS(kind, power), emit) if kind == FLOATS and whole else None
+    return (kind(kind, power), emit) if kind in _REAL and whole else None
 
 
 @means(lanes.where, types.Any, types.Any, types.Any)
 def _where(condition: Any, *choices: Any) -> Any:
     ranks: list[Any] = [rank_of(each) for each in choices]
     kind = common(condition, *choices)
-    kind = kind or (types.boolean, types.int64, types.float64)[max(ranks)]
+    kind = kind or KINDS[max(ranks)].scalar
     condition = MASK if isinstance(condition, Lanes) else types.boolean
     return kind(condition, kind, kind), lambda _, builder, *values: builder.select(*values)
+
+
+@means(lanes.single, types.Any, types.Any)
+def _single(_: Any, like: Any) -> Any:
+    kind = SINGLES if isinstance(like, Lanes) else types.float64
+    return kind(kind, like), lambda _, __, value, ___: value
 
 
 @means(lanes.negated, types.Any)

@@ -7,9 +7,7 @@ from functools import partial
 from typing import Any
 
 from llvmlite import ir
-from numba import types
 
-from hypocentre.jit import lanes
 from hypocentre.jit.lanes import WIDTH
 from hypocentre.jit.lowering.teaching import means
 from hypocentre.jit.lowering.vectors import (
@@ -23,10 +21,11 @@ from hypocentre.jit.lowering.vectors import (
     call,
     common,
     constant,
+    instruction,
 )
 
 _FRACTION_BITS, _BIAS = constant(52, INTEGERS), constant(1023, INTEGERS)
-_SHORT_INTEGERS, _SHORT_FLOATS = (ir.VectorType(each, WIDTH) for each in (POSITION, ir.FloatType()))
+_SHORT_INTEGERS = ir.VectorType(POSITION, WIDTH)
 
 
 def _of_lanes(function: Any, n_arguments: int = 1, result: Lanes = FLOATS) -> Callable[[Any], Any]:
@@ -41,17 +40,22 @@ def _of_lanes(function: Any, n_arguments: int = 1, result: Lanes = FLOATS) -> Ca
     return teach
 
 
-def _instruction(name: str, builder: Any, *values: Any) -> Any:
-    return call(builder, f"llvm.{name}.v{WIDTH}f64", *values)
+def _of_either(function: Any, name: str, n_arguments: int = 1) -> None:
+    """Teach an instruction that serves lanes of 32 bits too."""
+
+    @means(function, *[Lanes] * n_arguments)
+    def rule(*kinds: Any) -> Any:
+        kind = common(*kinds, at_least=FLOATS)
+        return kind and (kind(*[kind] * n_arguments), lambda _, *call: instruction(name, *call))
 
 
 def _from_library(name: str, builder: Any, *values: Any) -> Any:
     return by_lane(builder, partial(call, builder, name), FLOATS, *values)
 
 
-_of_lanes(abs)(partial(_instruction, "fabs"))
-_of_lanes(math.sqrt)(partial(_instruction, "sqrt"))
-_of_lanes(math.copysign, 2)(partial(_instruction, "copysign"))
+_of_either(abs, "fabs")
+_of_either(math.sqrt, "sqrt")
+_of_either(math.copysign, "copysign", 2)
 _of_lanes(math.asin)(partial(_from_library, "asin"))
 _of_lanes(math.isnan, result=MASK)(lambda builder, x: builder.fcmp_unordered("uno", x, x))
 
@@ -92,35 +96,10 @@ def _exp(builder: Any, x: Any) -> Any:
     return builder.fmul(power, series)
 
 
-def _rough_inverse_sqrt(builder: Any, x: Any) -> Any:
-    """In 32 bits."""
-    root = call(builder, f"llvm.sqrt.v{WIDTH}f32", builder.fptrunc(x, _SHORT_FLOATS))
-    return builder.fpext(builder.fdiv(_SHORT_FLOATS([1.0] * WIDTH), root), FLOATS.vector)
-
-
-def _inverse_sqrt(builder: Any, x: Any) -> Any:
-    """A step of Newton's method from the rough one: y (3 − x y²) / 2."""
-    y = _rough_inverse_sqrt(builder, x)
-    return builder.fmul(y, _polynomial(builder, [1.5, -0.5], builder.fmul(builder.fmul(x, y), y)))
-
-
-def _root_rule(of_lanes: Any, kind: Any) -> Any:
-    def of_number(_: Any, builder: Any, x: Any) -> Any:
-        return builder.fdiv(x.type(1), call(builder, "llvm.sqrt.f64", x))
-
-    if isinstance(kind, Lanes):
-        return FLOATS(FLOATS), lambda _, *call: of_lanes(*call)
-    return types.float64(types.float64), of_number
-
-
-means(lanes.inverse_sqrt, types.Any)(partial(_root_rule, _inverse_sqrt))
-means(lanes.rough_inverse_sqrt, types.Any)(partial(_root_rule, _rough_inverse_sqrt))
-
-
 @_of_lanes(math.atan2, 2)
 def _atan2(builder: Any, y: Any, x: Any) -> Any:
     """By the series, after turning the angle to within 22.5° of zero."""
-    across, along = (_instruction("fabs", builder, each) for each in (y, x))
+    across, along = (instruction("fabs", builder, each) for each in (y, x))
     steep = builder.fcmp_ordered(">", across, along)
     less, more = builder.select(steep, along, across), builder.select(steep, across, along)
     turned = builder.fcmp_ordered(">", less, builder.fmul(more, constant(math.sqrt(2) - 1)))
@@ -134,4 +113,4 @@ def _atan2(builder: Any, y: Any, x: Any) -> Any:
     angle = builder.select(steep, builder.fsub(constant(math.pi / 2), angle), angle)
     behind = builder.fcmp_ordered("<", x, constant(0))
     angle = builder.select(behind, builder.fsub(constant(math.pi), angle), angle)
-    return _instruction("copysign", builder, angle, y)
+    return instruction("copysign", builder, angle, y)

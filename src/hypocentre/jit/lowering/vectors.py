@@ -1,4 +1,4 @@
-"""The types of lanes: of floats, of integers and of conditions."""
+"""The types of lanes: of floats in 64 and 32 bits, of integers and of conditions."""
 
 from typing import Any
 
@@ -12,8 +12,8 @@ from hypocentre.jit.lanes import WIDTH
 # A product and a sum may be one instruction, so x * x - y * y need not be 0 when x is y.
 FUSED = ["contract"]
 POSITION = ir.IntType(32)
-_ELEMENTS = (ir.IntType(1), ir.IntType(64), ir.DoubleType())
-_SCALARS = (types.boolean, types.int64, types.float64)
+_ELEMENTS = (ir.IntType(1), ir.IntType(64), ir.FloatType(), ir.DoubleType())
+_SCALARS = (types.boolean, types.int64, types.float32, types.float64)
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -29,23 +29,29 @@ class Lanes(types.Type):  # type: ignore[misc]
 
 
 register_model(Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
-MASK, INTEGERS, FLOATS = KINDS = tuple(map(Lanes, range(3)))
+MASK, INTEGERS, SINGLES, FLOATS = KINDS = tuple(map(Lanes, range(4)))
 
 
 def rank_of(kind: Any) -> int | None:
     """Of lanes or of a number; None for anything else."""
     if isinstance(kind, Lanes):
         return kind.rank
-    classes = (types.Boolean, types.Integer, types.Float)
-    return next((rank for rank, each in enumerate(classes) if isinstance(kind, each)), None)
+    classes = {types.Boolean: MASK, types.Integer: INTEGERS, types.Float: FLOATS}
+    return next((lanes.rank for each, lanes in classes.items() if isinstance(kind, each)), None)
 
 
 def common(*kinds: Any, at_least: Lanes = MASK) -> Any:
-    """The lanes that all these convert to; None unless some are lanes and the rest numbers."""
-    if not any(isinstance(kind, Lanes) for kind in kinds):
+    """The lanes that all these convert to; None unless some are lanes and the rest numbers.
+
+    A number does not widen lanes of 32 bits.
+    """
+    widest = max((kind.rank for kind in kinds if isinstance(kind, Lanes)), default=None)
+    if widest is None:
         return None
     ranks: list[Any] = [rank_of(kind) for kind in kinds]
-    return None if None in ranks else KINDS[max(at_least.rank, *ranks)]
+    if None in ranks:
+        return None
+    return SINGLES if widest == SINGLES.rank else KINDS[max(at_least.rank, *ranks)]
 
 
 def constant(value: float, kind: Lanes = FLOATS) -> Any:
@@ -67,6 +73,12 @@ def by_lane(builder: Any, function: Any, kind: Lanes, *vectors: Any) -> Any:
     return result
 
 
+def instruction(name: str, builder: Any, *values: Any) -> Any:
+    """One of LLVM's own functions, of lanes of floats."""
+    bits = 32 if values[0].type == SINGLES.vector else 64
+    return call(builder, f"llvm.{name}.v{WIDTH}f{bits}", *values)
+
+
 def call(builder: Any, name: str, *values: Any) -> Any:
     """Of a function whose result is of the same type as its arguments."""
     kind = ir.FunctionType(values[0].type, [each.type for each in values])
@@ -78,10 +90,10 @@ def _from_number(context: Any, builder: Any, kind: Any, wanted: Lanes, value: An
 
 
 def _from_lanes(_: Any, builder: Any, kind: Lanes, wanted: Lanes, value: Any) -> Any:
-    assert kind.rank < wanted.rank
     if kind == MASK:
         return builder.select(value, constant(1, wanted), constant(0, wanted))
-    return builder.sitofp(value, wanted.vector)
+    convert = {INTEGERS: builder.sitofp, SINGLES: builder.fpext, FLOATS: builder.fptrunc}[kind]
+    return convert(value, wanted.vector)
 
 
 lower_cast(Lanes, Lanes)(_from_lanes)

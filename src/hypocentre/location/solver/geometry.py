@@ -4,7 +4,7 @@ import math
 
 from hypocentre.geodesy import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM, MEAN_RADIUS_KM
 from hypocentre.jit import inlined, kernel
-from hypocentre.jit.lanes import any_of, inverse_sqrt, where
+from hypocentre.jit.lanes import any_of, where
 from hypocentre.location.solver.records import (
     Focus,
     Place,
@@ -94,15 +94,14 @@ def bearing(chord: Vector, east: Vector, north: Vector) -> tuple[float, float]:
     """Sine and cosine of the azimuth."""
     e, n = dot(chord, east), dot(chord, north)
     squared = e * e + n * n
-    inverse = inverse_sqrt(max(squared, _NOTHING_KM2))
+    inverse = 1 / math.sqrt(squared + _NOTHING_KM2)
     return e * inverse, where(squared > _NOTHING_KM2, n * inverse, 1.0)
 
 
 @inlined
 def arc_km(chord: Vector, wanted: bool) -> float:
     """As `geodesy.distance_azimuth`; the series is good to a millimetre out to 500 km."""
-    squared_km2 = dot(chord, chord)
-    chord_km = squared_km2 * inverse_sqrt(max(squared_km2, _NOTHING_KM2))
+    chord_km = math.sqrt(dot(chord, chord))
     half = chord_km * (0.5 / MEAN_RADIUS_KM)
     near_km = chord_km * (1 + half * half * (1 / 6 + half * half * (3 / 40)))
     if not any_of(wanted & (chord_km >= 500)):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.geodesy import Floats
 from hypocentre.jit import Record, Rows, inlined
-from hypocentre.jit.lanes import any_of, inverse_sqrt, rough_inverse_sqrt, where
+from hypocentre.jit.lanes import any_of, negated, single, where
 from hypocentre.phases import LG, PG, SG, P, S
 
 _OfWaves = Annotated[tuple[float, float], ("f8", (2,))]  # P and S
@@ -26,7 +26,6 @@ class Layer(Record):
     lower_km: float
     speed_km_s: _OfWaves
     slowness_s_km: _OfWaves
-    slowness_s2_km2: _OfWaves
     branch: int  # of the waves that bottom in it: PG, PB or PN
 
 
@@ -73,7 +72,6 @@ def pack_layers(top_km: Floats, vp_km_s: Floats, vs_km_s: Floats, branch: ArrayL
     layers["upper_km"][1:] = layers["lower_km"][:-1] = top_km[1:]
     layers["speed_km_s"] = np.column_stack([vp_km_s, vs_km_s])
     layers["slowness_s_km"] = 1 / layers["speed_km_s"]
-    layers["slowness_s2_km2"] = layers["slowness_s_km"] ** 2
     layers["branch"] = branch
     legs = Leg.zeros(2, len(top_km), len(top_km))
     legs[:] = [_legs(top_km, 1 / speed) for speed in (vp_km_s, vs_km_s)]
@@ -125,44 +123,50 @@ def trace_rays(
 
 @inlined
 def _crossed_km(layer: Layer, span_km: tuple[float, float]) -> float:
-    return max(min(layer.lower_km, span_km[1]) - max(layer.upper_km, span_km[0]), 0.0)
+    thickness_km = min(layer.lower_km, span_km[1]) - max(layer.upper_km, span_km[0])
+    return max(single(thickness_km, thickness_km), 0.0)
 
 
 @inlined
 def _of_wave(pair: tuple[float, float], s_wave: bool) -> float:
-    return where(s_wave, pair[1], pair[0])
+    return where(s_wave, single(pair[1], s_wave), single(pair[0], s_wave))
 
 
 @inlined
-def _aim_direct(
+def _find_fastest(
     layers: Rows[Layer], ray: _Ray, span_km: tuple[float, float], s_wave: bool
 ) -> tuple[float, float, float, float]:
-    """The direct ray's least slowness and its square, a bound below q, and a guess of q.
+    """Of the layers that a direct ray crosses: the least slowness, and that layer's thickness h.
 
-    The guess takes all layers but the fastest as one, whose offset A q / sqrt(1 + k q²) begins its
-    series in q as theirs does.
+    Then Σ h r and Σ h r³, where r is a layer's speed over that one's.
     """
-    fastest, fastest_km, first, third = 0.0, 1.0, 0.0, 0.0
-    least_s2_km2 = 1.0
+    least_s_km, fastest, fastest_km, first, third = 1.0, 0.0, 1.0, 0.0, 0.0
     for index in range(max(ray.source, ray.deepest) + 1):
         layer = layers[index]
         thickness_km, speed = _crossed_km(layer, span_km), _of_wave(layer.speed_km_s, s_wave)
         faster = (thickness_km > 0) & (speed > fastest)
         fastest, fastest_km = where(faster, speed, fastest), where(faster, thickness_km, fastest_km)
-        least_s2_km2 = where(faster, _of_wave(layer.slowness_s2_km2, s_wave), least_s2_km2)
+        least_s_km = where(faster & s_wave, layer.slowness_s_km[1], least_s_km)
+        least_s_km = where(faster & negated(s_wave), layer.slowness_s_km[0], least_s_km)
         first, third = first + thickness_km * speed, third + thickness_km * speed * speed**2
-    least_s_km = fastest * least_s2_km2
-    whole_km, distance_km = first * least_s_km, ray.distance_km
-    slow_km = max(whole_km - fastest_km, _MICRON_KM)
-    bent_km = max(whole_km - third * least_s_km * least_s2_km2, 1e-9 * slow_km)  # k A
-    per_km2 = 1 / (whole_km * fastest_km)
-    steepest = distance_km * fastest_km * per_km2
-    widest_km = slow_km**2 * rough_inverse_sqrt(slow_km * bent_km)
-    q = max(steepest, (distance_km - widest_km) * whole_km * per_km2)
-    inverse = slow_km * rough_inverse_sqrt(slow_km * (slow_km + bent_km * q * q))
-    short_km = distance_km - (fastest_km + slow_km * inverse) * q
-    q = max(q + short_km / (fastest_km + slow_km * inverse**3), steepest)
-    return least_s_km, least_s2_km2, steepest, q
+    slowness_s_km = single(least_s_km, s_wave)
+    return least_s_km, fastest_km, first * slowness_s_km, third * slowness_s_km**3
+
+
+@inlined
+def _aim(distance_km: float, fastest_km: float, first_km: float, third_km: float) -> float:
+    """A guess of q, by a step of Newton's method with all layers but the fastest taken as one.
+
+    Its offset A q / sqrt(1 + k q²) begins its series in q as theirs does.
+    """
+    slow_km = max(first_km - fastest_km, _MICRON_KM)  # A
+    k = max((first_km - third_km) / slow_km, 1e-9)
+    steepest = distance_km / first_km
+    q = max(steepest, (distance_km - slow_km / math.sqrt(k)) * (1 / fastest_km))
+    squared = 1 + k * q * q
+    root = math.sqrt(squared)
+    short_km = (distance_km - fastest_km * q) * root - slow_km * q
+    return max(q + short_km / (fastest_km * root + slow_km / squared), steepest)
 
 
 @inlined
@@ -171,48 +175,52 @@ def _shoot_direct(
 ) -> tuple[float, float, float]:
     """The direct ray, by Halley's method on q, the tangent of its angle in its fastest layer.
 
-    With thickness h and speed ratio r = v / v_max, the offset
-    X(q) = Σ h r q / sqrt(1 + (1 − r²) q²) is concave, so the iteration cannot run away.
+    Its offset X(q) = Σ h r q / sqrt(1 + (1 − r²) q²) is concave, so the iteration cannot run away.
+    The time is p Δ + τ. Only the first part, which may be long, needs all 64 bits.
     """
-    distance_km, bottom_km = ray.distance_km, max(ray.depth_km, ray.sensor_km)
+    distance_km, bottom_km = single(ray.distance_km, s_wave), max(ray.depth_km, ray.sensor_km)
     span_km = min(min(ray.depth_km, ray.sensor_km), bottom_km - _MICRON_KM), bottom_km
-    least_s_km, least_s2_km2, steepest, q = _aim_direct(layers, ray, span_km, s_wave)
-    time_s = math.nan
+    level_s_km, fastest_km, first_km, third_km = _find_fastest(layers, ray, span_km, s_wave)
+    least_s_km, time_s = single(level_s_km, s_wave), math.nan
+    q = _aim(distance_km, fastest_km, first_km, third_km)
     for _ in range(100):
         offset = slope = bent = delay_s = 0.0
         for index in range(max(ray.source, ray.deepest) + 1):
-            thickness_km = _crossed_km(layers[index], span_km)
-            slowness_s2_km2 = _of_wave(layers[index].slowness_s2_km2, s_wave)
-            vertical = _vertical(slowness_s2_km2, least_s2_km2, q)
-            inverse = rough_inverse_sqrt(vertical)
-            part, share = thickness_km * inverse, slowness_s2_km2 * inverse**2
+            slowness_s_km = _of_wave(layers[index].slowness_s_km, s_wave)
+            vertical = _vertical(slowness_s_km, least_s_km, q)
+            inverse = 1 / math.sqrt(vertical)
+            part, share = (
+                _crossed_km(layers[index], span_km) * inverse,
+                (slowness_s_km * inverse) ** 2,
+            )
             offset, slope, bent = offset + part, slope + part * share, bent + part * share * share
-            # Only the time needs every digit, which a step of Newton's method gives the root.
-            root = vertical * inverse
-            delay_s += thickness_km * root * (1.5 - 0.5 * root * inverse)
+            delay_s += part * vertical
         short_km = distance_km - least_s_km * q * offset
-        per_slope = 1 / (least_s_km * slope * (q + 1e-30))
-        step, cosine = short_km * per_slope * q, inverse_sqrt(1 + q * q)
-        bend = 3 * (bent - slope) * least_s_km * per_slope * step  # X'' / X' over the step
+        step, cosine = short_km / (least_s_km * slope), 1 / math.sqrt(1 + q * q)
+        bend = 3 * (bent - slope) / (slope * (q + 1e-20)) * step  # X'' / X' over the step
         # Time is stationary in q, so what is left of the miss is of second order; and third.
         remainder_s = 0.5 * short_km * step * least_s_km * cosine**3
-        time_s = (least_s_km * q * distance_km + delay_s) * cosine
-        time_s += remainder_s * (1 - bend * (1 / 3) - step * q * cosine**2)
+        delay_s = delay_s * cosine + remainder_s * (1 - bend * (1 / 3) - step * q * cosine**2)
+        # 1 − sin θ = cos² θ / (1 + sin θ), which keeps its digits for a level ray.
+        time_s = level_s_km * ray.distance_km + (
+            delay_s - least_s_km * distance_km * cosine**2 / (1 + q * cosine)
+        )
         unsettled = abs(step) > _NEAR * (1 + q)
         unsettled |= remainder_s * step**2 > _EXACT_S * (1 + q) ** 2
-        q = max(q + step / max(1 + 0.5 * bend, 0.5), steepest)
+        q = max(q + step / max(1 + 0.5 * bend, 0.5), distance_km / first_km)
         if not any_of(wanted & unsettled):
             break
-    cosine = rough_inverse_sqrt(1 + q * q)
-    vertical = _vertical(_of_wave(layers[ray.source].slowness_s2_km2, s_wave), least_s2_km2, q)
-    down_s_km = vertical * rough_inverse_sqrt(vertical) * cosine
-    return time_s, least_s_km * q * cosine, math.copysign(down_s_km, ray.depth_km - ray.sensor_km)
+    cosine = 1 / math.sqrt(1 + q * q)
+    vertical = _vertical(_of_wave(layers[ray.source].slowness_s_km, s_wave), least_s_km, q)
+    down_s_km = math.copysign(math.sqrt(vertical) * cosine, ray.depth_km - ray.sensor_km)
+    return time_s, level_s_km * (q * cosine), down_s_km
 
 
 @inlined
-def _vertical(slowness_s2_km2: float, least_s2_km2: float, q: float) -> float:
+def _vertical(slowness_s_km: float, least_s_km: float, q: float) -> float:
     """The square of the vertical slowness in a layer, times 1 + q²."""
-    return slowness_s2_km2 + max(slowness_s2_km2 - least_s2_km2, 0.0) * q**2
+    excess = max((slowness_s_km - least_s_km) * (slowness_s_km + least_s_km), 0.0)
+    return slowness_s_km**2 + excess * q**2
 
 
 @inlined
@@ -241,7 +249,7 @@ def _choose_branch(
             p_head = _head(legs[0, source, refractor], legs[0, sensor, refractor], *ends_km)
             s_head = _head(legs[1, source, refractor], legs[1, sensor, refractor], *ends_km)
             layer = layers[refractor]
-            head_s_km = _of_wave(layer.slowness_s_km, s_wave)
+            head_s_km = where(s_wave, layer.slowness_s_km[1], layer.slowness_s_km[0])
             head_s = head_s_km * ray.distance_km + where(s_wave, s_head[0], p_head[0])
             wins = own & (head_s < time_s) & ((named == P) | (named == layer.branch))
             wins &= ray.distance_km >= where(s_wave, s_head[1], p_head[1])

@@ -3,7 +3,7 @@
 import math
 
 from hypocentre.jit import inlined, kernel
-from hypocentre.jit.lanes import any_of, blocks, inverse_sqrt, live, total, where
+from hypocentre.jit.lanes import any_of, blocks, live, total, where
 from hypocentre.location.solver.equations import is_datum, takes_part
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
@@ -34,14 +34,14 @@ def blunder_density(reading: Reading, problem: Problem, off_s: float, spread_s2:
         reading.kind == ONSET, _BLUNDER_S * problem.scale, 0.0
     )
     reach_s = width_s + min(abs(off_s), _WILD * width_s)
-    density = 0.25 * width_s * inverse_sqrt(width_s * reach_s) / reach_s
+    density = 0.25 * math.sqrt(width_s / reach_s**3)
     return where(reading.kind == BACKAZIMUTH, 1 / (2 * math.pi), density)
 
 
 @inlined
 def sound_odds(reading: Reading, problem: Problem, off_s: float, spread_s2: float) -> float:
     """How much likelier a residual is as a Gaussian error than as a blunder."""
-    per_s = inverse_sqrt(spread_s2)
+    per_s = 1 / math.sqrt(spread_s2)
     squared = (off_s * per_s) ** 2
     if not any_of(squared < 200):
         return 0.0

@@ -11,7 +11,7 @@ import numpy as np
 
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.jit import inlined, kernel
-from hypocentre.jit.lanes import any_of, blocks, inverse_sqrt, leading, live, negated, take, where
+from hypocentre.jit.lanes import any_of, blocks, leading, live, negated, take, where
 from hypocentre.location.solver.noise.correlation import WAVE_CORRELATION
 from hypocentre.location.solver.records import NOBODY, ONSET, SLOWNESS, Focus, Reading, Readings
 from hypocentre.location.solver.state import Problem
@@ -104,9 +104,8 @@ def _size_model_error(
 ) -> None:
     distance_km = reading.distance_km
     up_km = depth_km + reading.elevation_km - distance_km**2 * (0.5 / MEAN_RADIUS_KM)
-    range_km2 = distance_km**2 + up_km**2 + 1e-18
-    inverse = inverse_sqrt(range_km2)
-    range_km = range_km2 * inverse
+    range_km = math.sqrt(distance_km**2 + up_km**2) + 1e-9
+    inverse = 1 / range_km
     reading.to_east = reading.east * distance_km * inverse
     reading.to_north = reading.north * distance_km * inverse
     # Sensors within the source's own size are alike.
@@ -133,14 +132,9 @@ def _size_model_error(
     site_s2 *= 1 - (1 - _SITE_LEFT) * problem.calibrated
     total_s2 = path_s2 + speed_s2 + site_s2
     inverse = 1 / (total_s2 + 1e-300)
-    reading.of_path, reading.of_speed = _root(path_s2 * inverse), _root(speed_s2 * inverse)
-    reading.of_site = _root(site_s2 * inverse)
+    reading.of_path, reading.of_speed = math.sqrt(path_s2 * inverse), math.sqrt(speed_s2 * inverse)
+    reading.of_site = math.sqrt(site_s2 * inverse)
     reading.model_s2 = where(exists, total_s2, 0.0)
-
-
-@inlined
-def _root(share: float) -> float:
-    return share * inverse_sqrt(max(share, 1e-36))
 
 
 @inlined
