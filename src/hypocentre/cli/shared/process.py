@@ -1,6 +1,7 @@
 """A command's process: start lean, keep both cores busy, and leave at once."""
 
 import atexit
+import ctypes
 import gc
 import io
 import os
@@ -17,6 +18,8 @@ from typing import Any, TypeVar
 import click
 
 EXIT_INTERRUPTED = 128 + signal.SIGINT
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 Item = TypeVar("Item")
 
@@ -36,13 +39,11 @@ class Program(click.Command):
         _replace_closed_streams()
         # No matrix here is large, and idle BLAS threads spin for a tenth of a second.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Arrays here are short-lived, and clearing huge pages for them costs more than it saves.
-        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-        os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+        _reuse_memory()
         # Imports make half a million objects, none of them garbage.
-        gc.set_threshold(50_000)
+        gc.set_threshold(300_000)
         # A thread that returns from compiled code would otherwise wait 5 ms for one that imports.
-        sys.setswitchinterval(1e-4)
+        sys.setswitchinterval(1e-3)
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, self._interrupt)
         # Registered first, so it runs after the libraries' own handlers.
@@ -66,6 +67,15 @@ class Program(click.Command):
             with suppress(OSError, ValueError, AttributeError):
                 stream.flush()
         os._exit(EXIT_INTERRUPTED if self._interrupted else self._exit_code)
+
+
+def _reuse_memory() -> None:
+    """Each chunk needs arrays like the last one's, and fresh pages are slow to come by."""
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)  # the most that glibc allows
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
 
 
 def _replace_closed_streams() -> None:
