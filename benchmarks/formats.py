@@ -4,7 +4,7 @@
 
 Writing is `locate` from CSV picks to each format, against the same command to CSV, each as a
 process of its own. Reading is all chunks of `iter_picks`, against a bare `lxml.etree.iterparse`
-pass that only frees old events (medians of three, in turn), or
+pass that only frees old events (medians of five, in turn), or
 for the text formats against the picks as CSV.
 """
 
@@ -121,7 +121,7 @@ def main() -> None:
         show("locate, Nordic to Nordic", locate("out.nor", "again.nor"), base)
         for file, what in (("out.xml", "with origins"), ("picks.xml", "of picks alone")):
             turns = [
-                [measured(folder, "-c", code, file) for code in (_BARE, _READ)] for _ in range(3)
+                [measured(folder, "-c", code, file) for code in (_BARE, _READ)] for _ in range(5)
             ]
             base, ours = np.median(turns, axis=0)
             show(f"iterparse, QuakeML {what}", base, base)

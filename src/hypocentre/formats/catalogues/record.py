@@ -8,7 +8,8 @@ from typing import ClassVar, NamedTuple, Self
 import pyarrow as pa
 
 RECORD = "source_record"
-_CODEC = pa.Codec("zstd", compression_level=1)
+# Zstandard packs a third tighter, but takes longer to set up for each event than to pack it.
+_CODEC = pa.Codec("lz4_raw")
 # Files write 99, 9.9 or -9.9 for a magnitude that they do not have.
 _MAGNITUDES = (-8.9, 9.8)
 

@@ -45,21 +45,21 @@ class _Cells:
     """A scan's rows by column, and what is found wrong with them."""
 
     def __init__(self, scan: Scan) -> None:
-        self._columns = {name: scan.column(name) for name in FIELDS}
+        self._columns = {name: own for name in FIELDS if any(own := scan.column(name))}
         self._notes = scan.notes
-        self.lines = np.array(self._columns["line"], np.int64)
+        self.lines = np.array(scan.column("line"), np.int64)
         self.faults: dict[int, str] = {}
 
     def has(self, name: str) -> bool:
-        return self._columns[name].count(None) < len(self.lines)
+        return name in self._columns
 
     def exact(self, name: str) -> Text:
+        if not self.has(name):
+            return pa.repeat("", len(self.lines))
         return pa.array(self._columns[name], pa.string()).fill_null("")
 
     def text(self, name: str) -> Text:
-        if not self.has(name):
-            return pa.repeat("", len(self.lines))
-        return pc.utf8_trim_whitespace(self.exact(name))
+        return pc.utf8_trim_whitespace(self.exact(name)) if self.has(name) else self.exact(name)
 
     def number(self, name: str) -> Floats:
         if not self.has(name):

@@ -94,6 +94,7 @@ class Scan:
         """This loop is most of the cost of reading, so it touches each element once."""
         rows, replaced = list[Row](), set[str]()
         empty, at, quantity_at = [None] * len(FIELDS), _AT.get, _QUANTITY_AT.get
+        streams = self._streams.get
         for pick in parts["pick"]:
             row: Row = empty.copy()
             row[_LINE], attributes = pick.sourceline, pick.items()
@@ -112,7 +113,8 @@ class Scan:
                 if cell := at(tag):
                     row[cell] = child.text
                 elif tag == _STREAM:
-                    row[_STATION], row[_CHANNEL] = self._stream(child)
+                    known = streams((child.text, *child.items()))
+                    row[_STATION], row[_CHANNEL] = known or self._stream(child)
                 elif cells := quantity_at(tag):
                     for part in child[:]:
                         if cell := cells.get(part.tag):
