@@ -76,8 +76,8 @@ def as_grouped(parts: Iterable[pd.DataFrame], chunk_picks: int) -> Iterator[pd.D
 def event_runs(part: pd.DataFrame) -> tuple[list[str], Integers, Integers]:
     """The distinct ids; and for each run of rows with one event, which it is and its first row."""
     events = pa.chunked_array(pa.array(part["event"]))
-    changes = pc.indices_nonzero(pc.not_equal(events[1:], events[:-1])).to_numpy()
-    starts = np.concatenate([[0], changes.astype(np.int64) + 1])
+    changes = pc.not_equal(events[1:], events[:-1]).to_numpy()
+    starts = np.concatenate([[0], np.flatnonzero(changes) + 1])
     heads = events.take(starts).combine_chunks().dictionary_encode()
     return heads.dictionary.to_pylist(), heads.indices.to_numpy().astype(np.int64), starts
 
