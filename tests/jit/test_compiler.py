@@ -133,6 +133,7 @@ def test_an_edit_to_an_imported_constant_changes_the_fingerprint(root, tmp_path,
         "sequence/picks.csv --event 1",
         "sequence/picks.csv --event 2 -m ak135 --misfit l2",
         "swabia-1935/picks.csv --vp 5.7",
+        "calabria-1947/picks.csv --min-distance 160",
     ],
 )
 def test_the_interpreter_finds_what_the_compiled_solver_does(run, spawn, root, monkeypatch, words):

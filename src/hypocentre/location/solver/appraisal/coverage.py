@@ -27,7 +27,7 @@ def measure_coverage(readings: Readings, fits: Rows[Fit], origin: Origin) -> Non
         shift_deg += (readings[index].sorted_key - 360 * index / count) / count
     for index in range(count):
         departure_deg += abs(readings[index].sorted_key - 360 * index / count - shift_deg)
-    origin.network_du = 4 * departure_deg / (360.0 * count)
+    origin.network_du = 4 * departure_deg / (360.0 * count) if count else math.nan
 
 
 @kernel
