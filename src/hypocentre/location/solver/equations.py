@@ -44,6 +44,7 @@ def n_vanished(readings: Readings) -> int:
 @kernel
 def evaluate(model: Packed, readings: Readings, problem: Problem, focus: Focus) -> None:
     """Write the equation of condition of every reading."""
+    # Its last block may write over some directions, whose own equations follow.
     predict(model, leading(readings, problem.n_onsets), focus)
     for index in range(problem.n_onsets if problem.differenced else 0):
         reading = readings[index]

@@ -127,15 +127,10 @@ def review(
         )
         odds = sound_odds(reading, problem, reading.surprise_s, reading.spread_s2)
         reading.odds = where(judged, rate * odds, 0.0)
-    _suggest_levels(
-        problem,
-        noise,
-        (total(pick_squares), total(pick_freedom)),
-        (
-            squares - total(other_squares + pick_squares),
-            freedom - total(other_freedom + pick_freedom),
-        ),
-    )
+    of_picks = total(pick_squares), total(pick_freedom)
+    squares -= of_picks[0] + total(other_squares)
+    freedom -= of_picks[1] + total(other_freedom)
+    _suggest_levels(problem, noise, of_picks, (squares, freedom))
 
 
 @inlined
