@@ -55,7 +55,7 @@ def as_stripes(rows: Rows[Row]) -> Stored:
 
 
 def _zeros(dtype: np.dtype[np.void], count: int) -> Stored:
-    return aligned_zeros(-(-count // WIDTH), _in_blocks(dtype))
+    return aligned_zeros(-(-count // WIDTH), (np.record, _in_blocks(dtype)))
 
 
 @cache

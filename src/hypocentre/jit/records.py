@@ -16,6 +16,7 @@ from typing import (
 )
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 Row = TypeVar("Row", bound="Record")
 
@@ -61,7 +62,7 @@ class Record:
     @classmethod
     def aligned(cls) -> Rows[Self]:
         """One record of zeros that starts on a line of the cache, as vector instructions like."""
-        return cast(Rows[Self], aligned_zeros(1, cls.dtype))
+        return cast(Rows[Self], aligned_zeros(1, (np.record, cls.dtype)))
 
     @classmethod
     def joined(cls, parts: list[Rows[Self]]) -> Rows[Self]:
@@ -69,11 +70,11 @@ class Record:
         return cast(Rows[Self], np.concatenate(parts, dtype=cls.dtype))
 
 
-def aligned_zeros(count: int, dtype: np.dtype[np.void]) -> np.ndarray[Any, Any]:
-    """Records of zeros, the first of which starts on a line of the cache."""
-    room = np.zeros(count * dtype.itemsize + CACHE_LINE, np.uint8)
+def aligned_zeros(count: int, dtype: DTypeLike) -> np.ndarray[Any, Any]:
+    """Zeros, the first of which starts on a line of the cache."""
+    room = np.zeros(count * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
     start = -room.ctypes.data % CACHE_LINE
-    return room[start : start - CACHE_LINE].view((np.record, dtype))
+    return room[start : start - CACHE_LINE].view(dtype)
 
 
 def _format(kind: Any) -> Any:

@@ -15,25 +15,33 @@ def _start_of(context: Any, builder: Any, kind: Any, row: Any) -> Any:
     return context.make_array(kind)(context, builder, row).data
 
 
-def _part_of(context: Any, builder: Any, kind: Any, row: Any, number: Any) -> Any:
-    start = builder.bitcast(_start_of(context, builder, kind, row), FLOATS.vector.as_pointer())
-    return builder.gep(start, [number], inbounds=True)
+def teach_access(load: Any, store: Any, kind: Any, vector: Any) -> None:
+    """Teach two functions to read and write the nth vector of a contiguous array, as a `kind`."""
+
+    def part(context: Any, builder: Any, array: Any, value: Any, number: Any) -> Any:
+        start = builder.bitcast(_start_of(context, builder, array, value), vector.as_pointer())
+        return builder.gep(start, [number], inbounds=True)
+
+    @means(load, types.Array, types.Integer)
+    def read(array: Any, _: Any) -> Any:
+        def emit(context: Any, builder: Any, *place: Any) -> Any:
+            return builder.load(part(context, builder, array, *place), align=_size(array))
+
+        return kind(array, types.int64), emit
+
+    @means(store, types.Array, types.Integer, type(kind))
+    def write(array: Any, *_: Any) -> Any:
+        def emit(context: Any, builder: Any, value: Any, number: Any, values: Any) -> None:
+            builder.store(values, part(context, builder, array, value, number), align=_size(array))
+
+        return types.void(array, types.int64, kind), emit
 
 
-@means(lanes.load, types.Array, types.Integer)
-def _load(row: Any, _: Any) -> Any:
-    def emit(context: Any, builder: Any, *place: Any) -> Any:
-        return builder.load(_part_of(context, builder, row, *place), align=8)
-
-    return FLOATS(row, types.int64), emit
+def _size(array: Any) -> int:
+    return int(array.dtype.bitwidth // 8)
 
 
-@means(lanes.store, types.Array, types.Integer, Lanes)
-def _store(row: Any, *_: Any) -> Any:
-    def emit(context: Any, builder: Any, value: Any, number: Any, values: Any) -> None:
-        builder.store(values, _part_of(context, builder, row, value, number), align=8)
-
-    return types.void(row, types.int64, FLOATS), emit
+teach_access(lanes.load, lanes.store, FLOATS, FLOATS.vector)
 
 
 @means(lanes.take, types.Array, types.Any)

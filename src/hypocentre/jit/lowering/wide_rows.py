@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import models, register_model
 
 from hypocentre.jit import wide_rows
+from hypocentre.jit.lowering.rows import teach_access
 from hypocentre.jit.lowering.teaching import means
 from hypocentre.jit.lowering.vectors import FUSED, splat
 
@@ -19,32 +20,12 @@ class _WideRow(types.Type):  # type: ignore[misc]
 
 _ROW = _WideRow("wide_row")
 register_model(_WideRow)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
-
-
-def _address(context: Any, builder: Any, kind: Any, table: Any, row: Any) -> Any:
-    data = context.make_array(kind)(context, builder, table).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+teach_access(wide_rows.load, wide_rows.store, _ROW, _VECTOR)
 
 
 @means(wide_rows.zeros)
 def _zeros() -> Any:
     return _ROW(), lambda *_: _VECTOR(None)
-
-
-@means(wide_rows.load, types.Array, types.Integer)
-def _load(kind: Any, _: Any) -> Any:
-    def emit(context: Any, builder: Any, *place: Any) -> Any:
-        return builder.load(_address(context, builder, kind, *place), align=4)
-
-    return _ROW(kind, types.int64), emit
-
-
-@means(wide_rows.store, types.Array, types.Integer, _WideRow)
-def _store(kind: Any, *_: Any) -> Any:
-    def emit(context: Any, builder: Any, table: Any, row: Any, values: Any) -> None:
-        builder.store(values, _address(context, builder, kind, table, row), align=4)
-
-    return types.void(kind, types.int64, _ROW), emit
 
 
 @means(wide_rows.plus, _WideRow, types.Float, _WideRow)

@@ -7,15 +7,13 @@ almost free, because the time goes into finding a value and not into multiplying
 import numpy as np
 
 from hypocentre.jit import inlined
-from hypocentre.jit.records import CACHE_LINE
+from hypocentre.jit.records import aligned_zeros
 from hypocentre.jit.wide_rows import LANES, Table, WideRow, load, plus, store
 
 
 def new_table(count: int) -> Table:
     """Rows of zeros, each on a cache line of its own."""
-    spare = np.zeros((count + 1) * LANES, np.float32)
-    start = -spare.ctypes.data % CACHE_LINE // spare.itemsize
-    return spare[start : start + count * LANES].reshape(count, LANES)
+    return aligned_zeros(count * LANES, np.float32).reshape(count, LANES)
 
 
 @inlined

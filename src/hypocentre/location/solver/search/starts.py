@@ -111,9 +111,9 @@ def measure_network(readings: Readings, problem: Problem, search: Search, centre
     middle, scatter, sums = search.middle_km, search.scatter_km2, NO_PRODUCTS
     for reading in blocks(readings):
         chord = (reading.x_km - here[0], reading.y_km - here[1], reading.z_km - here[2])
-        one = where(is_datum(reading), 1.0, 0.0)
-        place = (dot(chord, east), dot(chord, north), -reading.elevation_km, one, one)
-        sums = plus_products(sums, only(is_datum(reading), place), only(is_datum(reading), place))
+        point = (dot(chord, east), dot(chord, north), -reading.elevation_km, 1.0, 0.0)
+        place = only(is_datum(reading), point)
+        sums = plus_products(sums, place, place)
     moments = search.moments
     set_totals(sums, moments)
     for row in range(3):
