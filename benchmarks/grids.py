@@ -15,7 +15,7 @@ from scores import DATA, accuracy, misses, print_table, read_set, read_solutions
 
 import hypocentre as hc
 from hypocentre import phases
-from hypocentre.frames import frame_of
+from hypocentre.coordinates.frames import frame_of
 from hypocentre.location.paths import station_times, trace
 
 FAULTS, PARKFIELD = DATA / "faults_3d", DATA / "parkfield_3d"

@@ -49,9 +49,9 @@ from .report.figures.relocation import plot_relocation as plot_relocation
 from .report.figures.turning import plot_turning as plot_turning
 from .report.figures.wadati import plot_wadati as plot_wadati
 from .report.page.html import write_html as write_html
-from .selection import Selection as Selection
 from .simulation.simulate import Simulation as Simulation
 from .simulation.simulate import simulate as simulate
+from .stations.selection import Selection as Selection
 from .traveltime.model import Model as Model
 from .traveltime.model import load_model as load_model
 from .traveltime.model import travel_times as travel_times

@@ -1,9 +1,9 @@
 """Distances and directions on the WGS84 Earth, for arrays of points."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from hypocentre.arrays import Floats
 
 EQUATORIAL_RADIUS_KM = 6378.137
 FLATTENING = 1 / 298.257223563

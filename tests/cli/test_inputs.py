@@ -10,7 +10,7 @@ from hypocentre.errors import HypocentreWarning, InputError
 from hypocentre.formats.loading import events
 from hypocentre.formats.writers import ORIGIN_FORMATS
 from hypocentre.geodesy import surface_point_km
-from hypocentre.station_faults import sound_stations
+from hypocentre.stations.faults import sound_stations
 from hypocentre.tables import as_picks
 
 SITES = {"ALFA": (45.1, 10.05), "BRAV": (45.2, 10.3), "CHAR": (44.9, 10.35), "DELT": (44.9, 10.1)}

@@ -9,7 +9,7 @@ from hypocentre.errors import HypocentreWarning, InputError
 from hypocentre.formats.read import read_stations
 from hypocentre.formats.readers import reader_for
 from hypocentre.formats.sources.source import Source
-from hypocentre.matching import match_stations
+from hypocentre.stations.matching import match_stations
 from hypocentre.tables import as_picks
 
 

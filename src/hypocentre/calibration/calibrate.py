@@ -21,9 +21,9 @@ from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.locate import locate, make_job
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings, pack_options
-from hypocentre.matching import stations_in_picks
-from hypocentre.selection import Selection
-from hypocentre.station_faults import sound_stations
+from hypocentre.stations.faults import sound_stations
+from hypocentre.stations.matching import stations_in_picks
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import as_picks, associated
 from hypocentre.traveltime.model import ModelSource
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.jit import Rows
-from hypocentre.location.batch import Integers, Job, make_batch, sensor_heights_m
+from hypocentre.location.batch import Job, make_batch, sensor_heights_m
 from hypocentre.location.chunks import in_order
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
@@ -18,7 +18,6 @@ from hypocentre.location.solver.records import (
 )
 from hypocentre.location.solving import solve_batch
 from hypocentre.phases import LG, NAMES, arriving_wave
-from hypocentre.selection import Mask
 from hypocentre.traveltime.model import Model
 
 WAVES = ("P", "S")

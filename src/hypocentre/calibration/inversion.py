@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, sparse
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.calibration import velocities
 from hypocentre.calibration.events import NO_TERM, Events, Located
 from hypocentre.calibration.separation import Separation
-from hypocentre.geodesy import Floats
-from hypocentre.location.batch import Integers
-from hypocentre.selection import Mask
 from hypocentre.traveltime.model import Model
 
 # A layer's speed needs this many times the picks that a term needs, each with 1% of its time there.

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from hypocentre.geodesy import Floats
-from hypocentre.location.batch import Integers
+from hypocentre.arrays import Floats, Integers
 
 
 class Separation:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.calibration.events import Events, Located
-from hypocentre.geodesy import Floats
 from hypocentre.phases import LG, NAMES
 from hypocentre.tables import source_of
 from hypocentre.traveltime.model import Model, load_model, travel_times

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError
-from hypocentre.geodesy import KM_PER_DEG, Floats, angle_azimuth, distance_azimuth
-from hypocentre.matching import match_stations, stations_in_picks
+from hypocentre.geodesy import KM_PER_DEG, angle_azimuth, distance_azimuth
+from hypocentre.stations.matching import match_stations, stations_in_picks
 from hypocentre.tables import (
     DEFAULT_EVENT,
     as_origins,

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from hypocentre.arrays import Floats, Integers
 from hypocentre.errors import InputError, counted
-from hypocentre.geodesy import Floats
-
-Integers = NDArray[np.intp]
 
 PRIOR_WEIGHT = 4  # stated uncertainties count for as much as this many residuals
 ONE_SIGMA_QUANTILE = 0.8413447460685429

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.classical.distances import NO_EPICENTRE, Distances
-from hypocentre.classical.fitting import Groups, Integers
+from hypocentre.classical.fitting import Groups
 from hypocentre.classical.usable import NO_CLOCK, clockless, own_reasons
 from hypocentre.errors import InputError
-from hypocentre.geodesy import Floats
 from hypocentre.phases import NAMES, SB, SG, SN, S, phase_code
-from hypocentre.selection import Mask, Selection
-from hypocentre.station_codes import split_code
+from hypocentre.stations.codes import split_code
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import event_ids, microseconds, utc_times
 
 Texts = NDArray[np.object_]

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Mask
 from hypocentre.phases import is_amplitude
-from hypocentre.selection import Mask, Selection
+from hypocentre.stations.selection import Selection
 
 AMPLITUDE = "an amplitude reading, not an onset"
 NO_CLOCK = "clock not trusted (sp_only)"

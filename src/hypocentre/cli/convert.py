@@ -138,7 +138,7 @@ def _stations_of_picks() -> pd.DataFrame:
     import pandas as pd
 
     from hypocentre.formats.read import read_stations
-    from hypocentre.matching import match_stations
+    from hypocentre.stations.matching import match_stations
 
     stations = read_stations(Convert.current().station_files, **inputs.reading_options())
     pairs: dict[tuple[str, int], None] = {}

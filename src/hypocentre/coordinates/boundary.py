@@ -17,7 +17,7 @@ import pandas as pd
 from hypocentre.coordinates import columns
 from hypocentre.coordinates.system import Coordinates, with_both
 from hypocentre.errors import InputError
-from hypocentre.matching import match_stations
+from hypocentre.stations.matching import match_stations
 from hypocentre.tables import as_origin_list, as_picks, as_station_list
 
 Arguments = ParamSpec("Arguments")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.coordinates.system import Coordinates
 from hypocentre.errors import InputError
-from hypocentre.geodesy import Floats
 from hypocentre.tables import source_of
 from hypocentre.tables.planes import PER_KM
 

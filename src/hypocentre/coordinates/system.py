@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
+from hypocentre.coordinates.frames import Frame, frame_of
 from hypocentre.errors import InputError, warn
-from hypocentre.frames import Frame, frame_of
-from hypocentre.geodesy import Floats, distance_azimuth
+from hypocentre.geodesy import distance_azimuth
 from hypocentre.tables import as_station_list, refuse, source_of
 from hypocentre.tables.planes import (
     FROM_PLANE,

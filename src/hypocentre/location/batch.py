@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import KM_PER_DEG, Floats, surface_point_km
+from hypocentre.arrays import Floats, Integers
+from hypocentre.geodesy import KM_PER_DEG, surface_point_km
 from hypocentre.jit import Rows
 from hypocentre.location.settings import Settings
 from hypocentre.location.solver import records
@@ -18,14 +19,12 @@ from hypocentre.location.solver.records import (
     Site,
 )
 from hypocentre.location.terms import VaryingTerms, pick_terms_s
-from hypocentre.matching import match_stations
 from hypocentre.phases import LG, NAMES, UNKNOWN, arriving_wave, is_amplitude, phase_code
-from hypocentre.selection import at_stations
+from hypocentre.stations.matching import match_stations
+from hypocentre.stations.selection import at_stations
 from hypocentre.tables import UNASSOCIATED, event_ids, microseconds
 from hypocentre.traveltime.arrival import Packed
 from hypocentre.traveltime.model import Model
-
-Integers = NDArray[np.int64]
 
 _ARRIVES_AS_S = np.array([arriving_wave(name) == "S" for name in NAMES], np.int64)
 

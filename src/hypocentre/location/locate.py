@@ -8,20 +8,21 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Integers
 from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.read import CHUNK_PICKS
 from hypocentre.location.advice.sentences import advice
-from hypocentre.location.batch import Integers, Job
+from hypocentre.location.batch import Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
 from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings, pack_options
 from hypocentre.location.terms import VaryingTerms
-from hypocentre.matching import stations_in_picks
 from hypocentre.phases import UNKNOWN, phase_code
-from hypocentre.station_faults import sound_stations
+from hypocentre.stations.faults import sound_stations
+from hypocentre.stations.matching import stations_in_picks
 from hypocentre.tables import (
     UNASSOCIATED,
     as_picks,

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from hypocentre.arrays import Floats, Integers
 from hypocentre.errors import counted
-from hypocentre.geodesy import Floats, latitude_longitude
+from hypocentre.geodesy import latitude_longitude
 from hypocentre.jit import Rows
-from hypocentre.location.batch import Batch, Integers, Job
+from hypocentre.location.batch import Batch, Job
 from hypocentre.location.flags import FLAGS, GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (

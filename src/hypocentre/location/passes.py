@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hypocentre.arrays import Integers
 from hypocentre.geodesy import latitude_longitude
-from hypocentre.location.batch import Batch, Integers, Job
+from hypocentre.location.batch import Batch, Job
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import Place
 from hypocentre.location.solving import NOWHERE, Solved, solve_batch

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
 from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.geodesy import KM_PER_DEG, Floats, surface_point_km, unit_vector
+from hypocentre.geodesy import KM_PER_DEG, surface_point_km, unit_vector
 from hypocentre.jit import Rows
 from hypocentre.jit.lanes import new_stripes
 from hypocentre.location.framed import boundary_with_model

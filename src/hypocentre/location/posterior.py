@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Rows, entry
 from hypocentre.jit.lanes import Stored, leading, striped
 from hypocentre.location.batch import Batch, Job

@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats, Integers
 from hypocentre.errors import counted, listed, warn
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.location.advice.patterns import Patterns
-from hypocentre.location.batch import Batch, Integers, Job, column_or, sensor_heights_m
+from hypocentre.location.batch import Batch, Job, column_or, sensor_heights_m
 from hypocentre.location.origins import labelled
 from hypocentre.location.solver import records
 from hypocentre.location.solving import Solved
 from hypocentre.phases import CODES, NAMES, OCEAN_KM
-from hypocentre.selection import OUTSIDE_DISTANCES
+from hypocentre.stations.selection import OUTSIDE_DISTANCES
 from hypocentre.tables import line_of, source_of
 from hypocentre.traveltime.model import branch_names, takeoff_deg
 

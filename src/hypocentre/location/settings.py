@@ -9,9 +9,10 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.cache import cached
 from hypocentre.errors import InputError, warn
-from hypocentre.geodesy import Floats, unit_vector
+from hypocentre.geodesy import unit_vector
 from hypocentre.jit import Rows
 from hypocentre.location.solver.appraisal.conclusion import DEFAULT_DEPTH_KM
 from hypocentre.location.solver.noise.sizes import DEFAULT_MODEL_ERROR
@@ -22,7 +23,7 @@ from hypocentre.location.solver.records import (
     Options,
 )
 from hypocentre.magnitude.scale import MagnitudeScale
-from hypocentre.selection import Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.tables.planes import HIGHEST_KM
 from hypocentre.traveltime.curves.models import curve_depths
 from hypocentre.traveltime.model import DEEPEST_KM, Model

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hypocentre import geodesy
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 
 # A node is named by its three indices, packed. Grids of more cells than this repeat themselves.
 AXIS_BITS = 13

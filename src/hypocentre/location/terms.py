@@ -10,16 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats, Integers
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import Floats
 from hypocentre.location.term_grid import Plane, corners, node_keys
 from hypocentre.phases import LG, NAMES, arriving_wave, phase_code
-from hypocentre.selection import short_codes
+from hypocentre.stations.selection import short_codes
 from hypocentre.tables import refuse, source_of
-
-Integers = NDArray[np.int64]
 
 NODE_COLUMNS = ["east_km", "north_km", "depth_km", "frame_latitude", "frame_longitude"]
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats, distance_azimuth
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import distance_azimuth
 from hypocentre.magnitude.scale import MagnitudeScale
-from hypocentre.matching import match_stations
 from hypocentre.phases import is_amplitude
-from hypocentre.selection import Selection, at_stations, short_codes
+from hypocentre.stations.matching import match_stations
+from hypocentre.stations.selection import Selection, at_stations, short_codes
 
 COLUMNS = ("magnitude", "magnitude_type", "magnitude_spread", "magnitude_count")
 _MEASURED = {"ML": "amplitude_nm", "Md": "duration_s"}

@@ -7,13 +7,13 @@ import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit.wide_rows import LANES
+from hypocentre.joint.fields import structure
+from hypocentre.joint.problem import Problem
+from hypocentre.joint.products import DEPTH, EAST, NORTH, TIME
+from hypocentre.joint.solution import Solution
 from hypocentre.location.origins import ellipse_columns
-from hypocentre.relocation.joint.fields import structure
-from hypocentre.relocation.joint.problem import Problem
-from hypocentre.relocation.joint.products import DEPTH, EAST, NORTH, TIME
-from hypocentre.relocation.joint.solution import Solution
 
 _AXES = {"e": EAST, "n": NORTH, "z": DEPTH}
 # The pick noise is measured on a whole catalogue, but differs somewhat from event to event.

@@ -6,10 +6,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from hypocentre.geodesy import Floats
-from hypocentre.location.batch import Integers
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.location.term_grid import corners
-from hypocentre.selection import Mask
 
 # Farther apart than half a typical path, two events' rays have little in common.
 REACH = 0.5

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hypocentre.joint.fields import LEVELS
+from hypocentre.joint.solution import Solution
 from hypocentre.location.batch import Job
 from hypocentre.location.result import Locations
 from hypocentre.relocation import tables
-from hypocentre.relocation.joint.fields import LEVELS
-from hypocentre.relocation.joint.solution import Solution
 from hypocentre.relocation.pairs import Pairs
 from hypocentre.relocation.posing import Posed
 from hypocentre.relocation.readings import Readings, residuals_when_withheld

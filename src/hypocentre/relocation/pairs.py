@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats, Indices, Integers, Mask
 from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.formats.differential.read import joined
-from hypocentre.geodesy import Floats
-from hypocentre.location.batch import Integers, Job, column_or
-from hypocentre.matching import match_stations
+from hypocentre.location.batch import Job, column_or
 from hypocentre.phases import phase_code, standard_name
 from hypocentre.relocation.start import Start
-from hypocentre.selection import OUTSIDE_DISTANCES, Mask
+from hypocentre.stations.matching import match_stations
+from hypocentre.stations.selection import OUTSIDE_DISTANCES
 from hypocentre.tables import line_of, microseconds, source_of, utc_times
-
-Indices = NDArray[np.int32]
 
 # hypoDD's mark for an origin-time correction that is not known.
 _UNKNOWN_OTC_S = -999.0

@@ -5,18 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
-from hypocentre.location.batch import Integers, Job, sensor_heights_m
+from hypocentre.arrays import Floats, Integers, Mask
+from hypocentre.joint.problem import Data, Paths, Problem
+from hypocentre.joint.products import DEPTH, NO_PATH, TIME, UNKNOWNS
+from hypocentre.location.batch import Job, sensor_heights_m
 from hypocentre.location.result import Locations
 from hypocentre.phases import NAMES, PB, PG, PN, SB, SG, SN, P, S, arriving_wave
 from hypocentre.relocation import links
-from hypocentre.relocation.joint.problem import Data, Paths, Problem
-from hypocentre.relocation.joint.products import DEPTH, NO_PATH, TIME, UNKNOWNS
 from hypocentre.relocation.pairs import AS_PICKS, Pairs, mend_signs
 from hypocentre.relocation.readings import Readings
 from hypocentre.relocation.start import PLACE, Start
 from hypocentre.relocation.tracing import Tracer
-from hypocentre.selection import Mask
 
 # The phase whose term each phase takes: the waves within the crust share those of P and S.
 TERM_PHASES = np.array([{PG: P, PB: P, SG: S, SB: S}.get(p, p) for p in range(len(NAMES))])

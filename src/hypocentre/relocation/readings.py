@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
-from hypocentre.location.batch import Integers, Job, column_or, make_batch
+from hypocentre.arrays import Floats, Integers, Mask
+from hypocentre.location.batch import Job, column_or, make_batch
 from hypocentre.location.chunks import locate_chunk
 from hypocentre.location.result import Locations
 from hypocentre.location.solver.noise.sizes import PICK_ERROR_S
 from hypocentre.phases import NAMES, arriving_wave, phase_code
 from hypocentre.relocation.start import Start
-from hypocentre.selection import Mask
 from hypocentre.tables import microseconds
 
 # Only the ratio matters much, since the scale is learnt: S is read in the coda of P.

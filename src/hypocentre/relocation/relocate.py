@@ -14,13 +14,12 @@ import pyarrow as pa
 from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.differential.read import as_differential
+from hypocentre.joint.inversion import STEPS, invert
 from hypocentre.location.chunks import completed, worker_count
 from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.locate import locate, make_job
 from hypocentre.location.settings import Settings
 from hypocentre.magnitude.scale import MagnitudeScale
-from hypocentre.matching import stations_in_picks
-from hypocentre.relocation.joint.inversion import STEPS, invert
 from hypocentre.relocation.outcome import moved, unmoved, withheld_table
 from hypocentre.relocation.pairs import catalogue_picks, match_pairs, places_of
 from hypocentre.relocation.posing import pose
@@ -32,8 +31,9 @@ from hypocentre.relocation.start import (
     start_of,
     unlocated,
 )
-from hypocentre.selection import Selection
-from hypocentre.station_faults import sound_stations
+from hypocentre.stations.faults import sound_stations
+from hypocentre.stations.matching import stations_in_picks
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import as_picks, source_of
 from hypocentre.traveltime.model import ModelSource
 

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.calibration.calibrate import calibrate
 from hypocentre.errors import HypocentreWarning, InputError
-from hypocentre.geodesy import Floats, distance_azimuth
-from hypocentre.location.batch import Integers, Job, make_batch, sensor_heights_m
+from hypocentre.geodesy import distance_azimuth
+from hypocentre.location.batch import Job, make_batch, sensor_heights_m
 from hypocentre.location.chunks import locate_chunk
 from hypocentre.location.locate import make_job
 from hypocentre.location.result import Locations
 from hypocentre.location.term_grid import Plane
-from hypocentre.selection import Mask
 from hypocentre.tables import UNASSOCIATED, as_origins, microseconds, refuse, source_of
 from hypocentre.traveltime.model import Model, load_model
 

@@ -6,20 +6,19 @@ import numpy as np
 import pandas as pd
 
 from hypocentre import geodesy
+from hypocentre.arrays import Floats, Mask
 from hypocentre.formats.differential.read import NAMES
-from hypocentre.geodesy import Floats
+from hypocentre.joint.products import DEPTH, TIME
+from hypocentre.joint.solution import Solution
 from hypocentre.location.batch import column_or, sensor_heights_m
 from hypocentre.location.origins import labelled
 from hypocentre.location.result import Locations
 from hypocentre.relocation import links
 from hypocentre.relocation.errors import absolute_errors, relative_errors
-from hypocentre.relocation.joint.products import DEPTH, TIME
-from hypocentre.relocation.joint.solution import Solution
 from hypocentre.relocation.pairs import Pairs
 from hypocentre.relocation.posing import Posed
 from hypocentre.relocation.readings import Readings
 from hypocentre.relocation.start import PLACE, Start
-from hypocentre.selection import Mask
 from hypocentre.tables import utc_times
 
 SHIFTS = ["shift_east_km", "shift_north_km", "shift_down_km", "shift_time_s"]

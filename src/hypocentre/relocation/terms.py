@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
+from hypocentre.joint.solution import Solution
 from hypocentre.location.term_grid import NODE_BITS, Plane, corners, node_points_km
 from hypocentre.location.terms import NODE_COLUMNS
 from hypocentre.phases import NAMES
-from hypocentre.relocation.joint.solution import Solution
 from hypocentre.relocation.posing import TERM_PHASES, Posed
 
 COLUMNS = ["station", "phase", "term_s", "error_s", "n_picks", "spacing_km", *NODE_COLUMNS]

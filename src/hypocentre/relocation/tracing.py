@@ -5,14 +5,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats, displaced
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import displaced
+from hypocentre.joint.problem import Paths, Traced
+from hypocentre.joint.products import DEPTH, EAST, NORTH, TIME
 from hypocentre.location.batch import Job, sensor_heights_m
 from hypocentre.location.chunks import in_order
 from hypocentre.location.paths import Traced as Rays
 from hypocentre.location.paths import trace
 from hypocentre.phases import PG, SG, P, S
-from hypocentre.relocation.joint.problem import Paths, Traced
-from hypocentre.relocation.joint.products import DEPTH, EAST, NORTH, TIME
 from hypocentre.traveltime.arrival import Packed
 from hypocentre.traveltime.layered.profiles import SPEEDS, strata_of
 from hypocentre.traveltime.model import Model, branch_names, load_model, takeoff_deg

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import counted, printable
-from hypocentre.geodesy import Floats
 from hypocentre.location.flags import GT5_DU, GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG
 from hypocentre.location.result import Locations
 from hypocentre.report.scale import Scale

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats, surface_point_km, unit_vector
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import surface_point_km, unit_vector
 
 _WAVES = 96
 # Wavelengths of the structure, from a pluton to a basin's flank, or as parts of a small network.

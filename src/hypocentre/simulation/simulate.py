@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hypocentre import geodesy
+from hypocentre.arrays import Floats
 from hypocentre.coordinates.boundary import Boundary, across
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.saving.table_writer import finer_digits
-from hypocentre.geodesy import Floats
 from hypocentre.location.batch import sensor_heights_m
 from hypocentre.location.framed import boundary_with_model
 from hypocentre.location.paths import trace

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import Floats, surface_point_km
+from hypocentre.geodesy import surface_point_km
 from hypocentre.tables.columns import check_choice, check_number, check_text, source_of
 
 # How many of each make a km.

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.jit import Record, Rows, entry, inlined
 from hypocentre.phases import LG, PMP, RG
 from hypocentre.traveltime.curves.lookup import curve_arrival

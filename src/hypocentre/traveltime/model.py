@@ -10,10 +10,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hypocentre import phases
+from hypocentre.arrays import Floats
+from hypocentre.coordinates.frames import Frame
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats import read
-from hypocentre.frames import Frame
-from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.jit import Rows
 from hypocentre.tables import source_of
 from hypocentre.tables.planes import HIGHEST_KM

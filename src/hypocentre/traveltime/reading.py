@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hypocentre.coordinates.frames import Frame
 from hypocentre.errors import InputError
-from hypocentre.frames import Frame
-from hypocentre.model_tables import DATUMS, INTERPOLATIONS, as_grid, as_layers, grid_axes
 from hypocentre.tables import source_of
+from hypocentre.tables.models import DATUMS, INTERPOLATIONS, as_grid, as_layers, grid_axes
 from hypocentre.traveltime.layered import profiles
 
 

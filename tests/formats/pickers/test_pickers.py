@@ -7,7 +7,7 @@ import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
 from hypocentre.formats import read
-from hypocentre.matching import match_stations
+from hypocentre.stations.matching import match_stations
 from hypocentre.tables import event_ids
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*100 Hz")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.curves.polynomial import Branch, fit_branch
 from hypocentre.errors import HypocentreError
-from hypocentre.geodesy import Floats
 
 _SPLITS_PER_PASS = 64
 # No pick is this good; exact data must not make rounding errors look significant.

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.curves.branches import (
     Branches,
     Sample,
@@ -21,9 +22,9 @@ from hypocentre.classical.curves.readings import curve_readings
 from hypocentre.classical.fitting import ratio
 from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError, listed, warn
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.phases import standard_name
-from hypocentre.selection import Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.traveltime.curves.published import COEFFICIENTS
 from hypocentre.traveltime.curves.published import COLUMNS as MODEL_COLUMNS
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.curves.rays import Crust, Curve, Shell, choose_curve, legs
 from hypocentre.classical.curves.velocity_laws import Law, VelocityLaw, as_law
 from hypocentre.classical.fitting import ratio
 from hypocentre.errors import HypocentreError, InputError, warn
-from hypocentre.geodesy import Floats
 
 _SAMPLES = 4000
 _ROWS = 20

@@ -10,8 +10,8 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.fitting import least_squares
-from hypocentre.geodesy import Floats
 from hypocentre.traveltime.curves.published import COEFFICIENTS
 
 MAX_DEGREE = len(COEFFICIENTS) - 1

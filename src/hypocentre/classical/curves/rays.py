@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.curves.polynomial import COVARIANCES, Branch
 from hypocentre.classical.curves.velocity_laws import CORE_DEPTH_KM, CRUST_KM, CRUST_VELOCITY_KM_S
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.geodesy import MEAN_RADIUS_KM, Floats
-from hypocentre.model_tables import as_curves
+from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.phases import arriving_wave, standard_name
 from hypocentre.tables import source_of
+from hypocentre.tables.models import as_curves
 from hypocentre.traveltime.curves.models import built_in_curves
 from hypocentre.traveltime.curves.published import COLUMNS
 

@@ -6,12 +6,13 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.distances import origins_of, pick_distances
 from hypocentre.classical.usable import NO_CLOCK, clockless, own_reasons
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.phases import standard_name
-from hypocentre.selection import Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import as_picks, associated, source_of
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.curves.polynomial import MAX_DEGREE, fit_branch
 from hypocentre.classical.curves.rays import DEG_PER_RAD, Crust, Curve, choose_curve, legs
 from hypocentre.classical.curves.velocity_laws import Law, VelocityLaw, as_law
 from hypocentre.classical.fitting import ratio, rising_root
 from hypocentre.errors import InputError, warn
-from hypocentre.geodesy import Floats
 
 _SEARCH_POINTS = 3000
 _REFIT_POINTS = 50

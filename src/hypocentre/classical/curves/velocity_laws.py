@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.polynomial import polyvander
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.fitting import least_squares
 from hypocentre.errors import InputError
-from hypocentre.geodesy import Floats
 from hypocentre.tables import refuse, source_of
 
 CRUST_KM = 33.0

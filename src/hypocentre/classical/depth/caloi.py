@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.classical.depth.depths import Depths, depth_table
 from hypocentre.classical.depth.straight import (
     DEEPEST_KM,
@@ -14,12 +15,11 @@ from hypocentre.classical.depth.straight import (
     scatter_factor,
 )
 from hypocentre.classical.distances import pick_distances
-from hypocentre.classical.fitting import Groups, Integers, ratio, rising_root, taken
+from hypocentre.classical.fitting import Groups, ratio, rising_root, taken
 from hypocentre.classical.pairing import DISTANCE_ERROR_KM, as_readings, require_positive
 from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError
-from hypocentre.geodesy import Floats
-from hypocentre.selection import Mask, Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import DEFAULT_EVENT, as_picks, associated
 
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats, Mask
 from hypocentre.classical.pairing import outcomes
-from hypocentre.geodesy import Floats
-from hypocentre.selection import Mask
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.depth.depths import Depths, depth_table
 from hypocentre.classical.depth.straight import DEEPEST_KM
 from hypocentre.classical.fitting import rising_root
 from hypocentre.classical.pairing import DISTANCE_ERROR_KM, require_positive, require_speed
 from hypocentre.errors import InputError
-from hypocentre.geodesy import MEAN_RADIUS_KM, Floats
+from hypocentre.geodesy import MEAN_RADIUS_KM
 from hypocentre.tables import DEFAULT_EVENT
 from hypocentre.traveltime.curves.published import CENTRAL_ITALY_GRADIENT
 

@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats, Mask
 from hypocentre.classical.depth.depths import Depths, depth_table
 from hypocentre.classical.depth.straight import (
     DEEPEST_KM,
@@ -26,8 +27,7 @@ from hypocentre.classical.pairing import (
 )
 from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError
-from hypocentre.geodesy import Floats
-from hypocentre.selection import Mask, Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import as_picks, associated
 
 EXACT_S = 1e-4  # stands for no error, since a weight must be finite

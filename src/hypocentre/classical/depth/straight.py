@@ -5,12 +5,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.classical.distances import Distances, origins_of
-from hypocentre.classical.fitting import Groups, Integers, ratio, rising_root, variance_factor
+from hypocentre.classical.fitting import Groups, ratio, rising_root, variance_factor
 from hypocentre.classical.pairing import BLUNDER, Readings, require_positive, require_speed
-from hypocentre.geodesy import Floats
 from hypocentre.phases import PG, P
-from hypocentre.selection import Mask
 
 DEEPEST_KM = 800.0
 FIRST_ARRIVAL_IS_DIRECT_KM = 150.0  # beyond this, Pn overtakes Pg in most crusts

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.distances import origins_of, pick_distances
 from hypocentre.classical.fitting import ratio, variance_factor
 from hypocentre.classical.pairing import (
@@ -19,9 +20,8 @@ from hypocentre.classical.pairing import (
 from hypocentre.classical.usable import NO_CLOCK, clockless
 from hypocentre.coordinates.boundary import takes_planes
 from hypocentre.errors import InputError
-from hypocentre.geodesy import Floats
 from hypocentre.phases import NAMES, PB, PG, PN
-from hypocentre.selection import Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import as_picks, associated
 
 MANTLE_KM_S = 7.4  # a refractor at least this fast carries Pn

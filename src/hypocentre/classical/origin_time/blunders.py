@@ -9,9 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hypocentre.classical.fitting import Groups, Integers
-from hypocentre.geodesy import Floats
-from hypocentre.selection import Mask
+from hypocentre.arrays import Floats, Integers, Mask
+from hypocentre.classical.fitting import Groups
 from hypocentre.tables import DEFAULT_VP_VS
 
 BLUNDER_ODDS = 0.1  # automatic pickers give about one bad pick in ten

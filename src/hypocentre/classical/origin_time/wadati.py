@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hypocentre import phases
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.classical.distances import pick_distances
-from hypocentre.classical.fitting import Integers, ratio
+from hypocentre.classical.fitting import ratio
 from hypocentre.classical.origin_time.blunders import Points, find_blunders
 from hypocentre.classical.origin_time.york import Pairs, pooled_fit, separate_fits
 from hypocentre.classical.pairing import Readings, Texts, as_readings, outcomes
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import Floats
-from hypocentre.selection import Mask, Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import as_picks, associated, source_of, stated_distance_km
 
 Regression = Literal["errors-in-both", "p-on-sp", "sp-on-p"]

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hypocentre.arrays import Floats, Mask
 from hypocentre.classical.fitting import Groups, ratio, variance_factor
 from hypocentre.classical.origin_time.blunders import Points
-from hypocentre.geodesy import Floats
-from hypocentre.selection import Mask
 from hypocentre.tables import DEFAULT_VP_VS
 
 

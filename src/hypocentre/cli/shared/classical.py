@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hypocentre.report.scale import Scale
-    from hypocentre.selection import Selection
+    from hypocentre.stations.selection import Selection
 
 
 def error(flag: str, unit: str, of: str, default: str = "0") -> Option[float | None]:

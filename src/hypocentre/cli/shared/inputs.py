@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hypocentre.formats.loading.pick_stream import PickStream
-    from hypocentre.selection import Selection
+    from hypocentre.stations.selection import Selection
     from hypocentre.traveltime.model import Model
 
 
@@ -102,7 +102,7 @@ def in_km(keywords: dict[str, Any]) -> dict[str, Any]:
 
 def selection() -> Selection:
     """The `Selection` that the options ask for."""
-    from hypocentre.selection import Selection
+    from hypocentre.stations.selection import Selection
 
     asked, per_km = PickChoice.current(), _per_km()
     return Selection(
@@ -120,7 +120,7 @@ def load_stations(picks: pd.DataFrame | None, *, required: bool = True) -> pd.Da
     `attrs["source"]` names where they came from. A faulty row stops the run only if some of
     `picks`, or of the chunks that follow, need it.
     """
-    from hypocentre.matching import stations_in_picks
+    from hypocentre.stations.matching import stations_in_picks
 
     sources: Sequence[str] = Stations.current().station_files
     if not sources and picks is not None and (own := stations_in_picks(picks)) is not None:

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from hypocentre.coordinates.system import Coordinates
     from hypocentre.formats.sources.read_options import ReadKeywords
     from hypocentre.formats.sources.source import SourceLike
-    from hypocentre.selection import Selection
-    from hypocentre.station_faults import Fault
+    from hypocentre.stations.faults import Fault
+    from hypocentre.stations.selection import Selection
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Loaded:
         from hypocentre.coordinates.system import Coordinates
         from hypocentre.formats.loading.station_files import read_station_files
         from hypocentre.formats.sources.read_options import ReadOptions
-        from hypocentre.station_faults import report_faults
+        from hypocentre.stations.faults import report_faults
 
         self.faults = []
         faults = None if picks is None else self.faults
@@ -56,7 +56,7 @@ class Loaded:
     def check(self, picks: pd.DataFrame, selection: Selection) -> None:
         """Stop if some picks need a station row that was left out."""
         if self.faults and self.stations is not None:
-            from hypocentre.station_faults import refuse_needed
+            from hypocentre.stations.faults import refuse_needed
 
             refuse_needed(self.faults, self.stations, picks, selection)
 

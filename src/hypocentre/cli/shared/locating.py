@@ -27,7 +27,7 @@ from hypocentre.location.locate import make_job
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Settings
-from hypocentre.selection import Selection
+from hypocentre.stations.selection import Selection
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.formats.parsing import marks
 from hypocentre.formats.parsing.event_blocks import (
     END,
@@ -21,7 +22,7 @@ from hypocentre.formats.parsing.event_blocks import (
     Roles,
 )
 from hypocentre.formats.parsing.fields import NUMBER, calendar_us, columns, minute_us, optional
-from hypocentre.formats.parsing.lines import Floats, Lines, among, joined_by_bars
+from hypocentre.formats.parsing.lines import Lines, among, joined_by_bars
 from hypocentre.formats.parsing.pick_lists import Event, Origin
 from hypocentre.formats.parsing.station_lists import Site, site_table, station_rows
 from hypocentre.formats.readers import Kind

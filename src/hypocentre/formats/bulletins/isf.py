@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.bulletins.isf_header import IsfRecord, event_id, minute_of, summary_of
 from hypocentre.formats.catalogues.cards import Cards, event_cards, first_alike, fold, owners
 from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
     Text,
     as_column,
     equals,
@@ -24,7 +23,6 @@ from hypocentre.formats.catalogues.columns import (
 from hypocentre.formats.catalogues.parts import Batch, Entry, origins_table, pick_parts
 from hypocentre.formats.parsing.fields import DAY_US, SECOND_US
 from hypocentre.formats.sources.source import Source
-from hypocentre.geodesy import Floats
 from hypocentre.tables import utc_times
 
 _SIGN = re.compile(

@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.errors import printable
-from hypocentre.formats.catalogues.columns import Integers, Mask, Text, equals, parsed
+from hypocentre.formats.catalogues.columns import Text, equals, parsed
 from hypocentre.formats.parsing.lines import Lines, is_blank, line_blocks
 from hypocentre.formats.parsing.pick_lists import check_size
 from hypocentre.formats.sources.source import Source
-from hypocentre.geodesy import Floats
 
 
 class Cards(Lines):

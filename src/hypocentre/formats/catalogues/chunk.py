@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.catalogues.cards import owners
-from hypocentre.formats.catalogues.columns import Integers, Mask, Text, as_text, equals, holds
+from hypocentre.formats.catalogues.columns import Text, as_text, equals, holds
 from hypocentre.formats.catalogues.record import RECORD, Record
 from hypocentre.formats.saving.event_writer import Writer, with_event_columns
-from hypocentre.geodesy import Floats
 from hypocentre.phases import is_amplitude
 from hypocentre.tables import UNASSOCIATED, event_ids, microseconds
 

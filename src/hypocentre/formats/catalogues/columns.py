@@ -7,16 +7,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.parsing.fields import NUMBER
 from hypocentre.formats.tabular.cells import as_mask
-from hypocentre.geodesy import Floats
 
 # An array of strings, in which null stands for nothing to write.
 Text: TypeAlias = pa.Array
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.int64]
 
 
 def as_text(values: Any) -> Text:

@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.formats.hypo71.phases import HELD, PHASE_CARD
 from hypocentre.formats.parsing import marks
 from hypocentre.formats.parsing import phase_cards as cards
@@ -31,7 +32,7 @@ from hypocentre.formats.parsing.fields import (
     head_lines,
     minute_us,
 )
-from hypocentre.formats.parsing.lines import Floats, Lines, among, is_blank
+from hypocentre.formats.parsing.lines import Lines, among, is_blank
 from hypocentre.formats.parsing.pick_lists import Event, Origin
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source

@@ -12,14 +12,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from hypocentre.arrays import Integers
 from hypocentre.errors import InputError
 from hypocentre.formats.loading.checked_tables import joined, with_all_columns
 from hypocentre.formats.loading.pick_stream import check_sizes
 from hypocentre.tables import UNASSOCIATED, line_of, source_of
-
-Integers = NDArray[np.int64]
 
 # Beyond this many picks (about 60 bytes each), chunks wait in a temporary file.
 HELD_PICKS = 3_000_000

@@ -4,14 +4,12 @@ from itertools import count
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from hypocentre.arrays import Integers, Mask
 from hypocentre.errors import counted, listed, warn
-from hypocentre.formats.loading.pick_chunks import Integers, event_runs
+from hypocentre.formats.loading.pick_chunks import event_runs
 from hypocentre.phases import standard_name
 from hypocentre.tables import LONGEST_EVENT_S, UNASSOCIATED, microseconds, source_of
-
-Mask = NDArray[np.bool_]
 
 # Two readings of one phase at one station differ by less, whoever made them. An earthquake that
 # follows sooner is mixed with the first, and left to the solver.

@@ -11,7 +11,7 @@ from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.loading.checked_tables import joined, read_table
 from hypocentre.formats.sources.read_options import ReadOptions
 from hypocentre.formats.sources.source import NothingHeldError, Source, SourceLike
-from hypocentre.station_faults import Fault
+from hypocentre.stations.faults import Fault
 
 
 def read_station_files(

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.models.grid_tables import grid_table
 from hypocentre.formats.sources.source import Source
-from hypocentre.geodesy import Floats
 
 # The head is text by now, and the zeros of a binary header can pass for UTF-16.
 _MAGIC = tuple(

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.models.grid_tables import grid_table
 from hypocentre.formats.parsing.fields import NUMBER
 from hypocentre.formats.sources.source import Source
-from hypocentre.geodesy import Floats
 
 _FIRST_LINE = re.compile(rf"\s*((?:\d+\s+){{3}})((?:{NUMBER}\s+){{6}})([A-Z][A-Z0-9_]+)[ \t]*(\w*)")
 # To km/s, from a value and the step in x.

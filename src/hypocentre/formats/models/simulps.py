@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.models.grid_tables import grid_table
 from hypocentre.formats.parsing.fields import NUMBER, number
 from hypocentre.formats.sources.source import Source
-from hypocentre.geodesy import Floats
 
 # Counts of three digits run together.
 _FIRST_LINE = re.compile(r"\s*(?:[01]?\.\d+|1\.?)\s+(\d+)\s+(\d+)\s+(\d+)(?:\s.*)?")

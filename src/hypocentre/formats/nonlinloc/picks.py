@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Mask
 from hypocentre.errors import InputError
 from hypocentre.formats.parsing import marks
 from hypocentre.formats.parsing.event_blocks import (
@@ -24,7 +25,7 @@ from hypocentre.formats.parsing.event_blocks import (
     Roles,
 )
 from hypocentre.formats.parsing.fields import calendar_us, head_lines, minute_us, optional, words
-from hypocentre.formats.parsing.lines import Flags, Lines, among, flags, joined_by_bars
+from hypocentre.formats.parsing.lines import Lines, among, flags, joined_by_bars
 from hypocentre.formats.parsing.phase_cards import grades
 from hypocentre.formats.parsing.pick_lists import Event, Origin
 from hypocentre.formats.readers import Kind
@@ -73,7 +74,7 @@ class _Roles:
         special = lines.matching(_SPECIAL)
         words = pc.extract_regex(lines[special].text, r"^\s*(?P<word>#|\S*)").field(0)
 
-        def where(*keywords: str) -> Flags:
+        def where(*keywords: str) -> Mask:
             found = special.copy()
             found[special] = among(words, *keywords)
             return found
@@ -100,7 +101,7 @@ class _Roles:
         return roles
 
 
-def _between(opens: Flags, closes: Flags, is_open: bool) -> Flags:
+def _between(opens: Mask, closes: Mask, is_open: bool) -> Mask:
     """Which lines are at or after an opening line, and before the next closing one."""
     last = np.maximum.accumulate(np.where(opens | closes, np.arange(len(opens)), -1))
     return np.asarray(np.append(opens, is_open)[last])

@@ -6,12 +6,12 @@ from urllib.parse import unquote
 
 import pandas as pd
 
+from hypocentre.coordinates.frames import Frame, frame_of
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.nonlinloc.statements import Statements
 from hypocentre.formats.parsing.fields import DAY_US, minute_us, number, sexagesimal, signed, words
 from hypocentre.formats.parsing.station_lists import Site, site_table
 from hypocentre.formats.sources.source import Source
-from hypocentre.frames import Frame, frame_of
 
 SOURCES = "GTSRCE", "LOCSRCE"
 ADJUSTMENTS = "LOCDELAY", "LOCEXCLUDE", "LOCINCLUDE", "LOCALIAS"

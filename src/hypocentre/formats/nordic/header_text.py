@@ -4,17 +4,9 @@ import re
 
 import numpy as np
 
+from hypocentre.arrays import Integers, Mask
 from hypocentre.formats.catalogues.chunk import Chunk
-from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
-    Text,
-    gathered,
-    glued,
-    mapped,
-    matches,
-    where,
-)
+from hypocentre.formats.catalogues.columns import Text, gathered, glued, mapped, matches, where
 from hypocentre.formats.catalogues.record import GivenMagnitude, Summary, is_magnitude
 from hypocentre.formats.nordic.header import (
     AGENCY,

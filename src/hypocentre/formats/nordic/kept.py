@@ -7,15 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Integers, Mask
 from hypocentre.formats.catalogues.cards import Cards, owners
 from hypocentre.formats.catalogues.chunk import Chunk, Columns
-from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
-    matches,
-    where,
-    whole,
-)
+from hypocentre.formats.catalogues.columns import matches, where, whole
 from hypocentre.formats.nordic.header import minute_of
 from hypocentre.formats.nordic.layout import hours_after, overwritten
 from hypocentre.formats.nordic.reader import readings_of

@@ -5,14 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
-from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Text,
-    gathered,
-    glued,
-    where,
-    whole,
-)
+from hypocentre.arrays import Integers
+from hypocentre.formats.catalogues.columns import Text, gathered, glued, where, whole
 from hypocentre.formats.parsing.fields import DAY_US
 from hypocentre.formats.tabular.cells import as_mask
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Integers, Mask
 from hypocentre.formats.catalogues.cards import Cards, event_cards, owners
-from hypocentre.formats.catalogues.columns import Integers, Mask, by_event, equals, glued, matches
+from hypocentre.formats.catalogues.columns import by_event, equals, glued, matches
 from hypocentre.formats.catalogues.parts import Batch, Entry, origins_table, pick_parts
 from hypocentre.formats.catalogues.record import Summary
 from hypocentre.formats.nordic.header import AGENCY, NordicRecord, event_id, minute_of, summary_of

@@ -5,10 +5,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.catalogues.chunk import Chunk, Columns
 from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
     Text,
     equals,
     gathered,
@@ -30,7 +29,7 @@ from hypocentre.formats.nordic.layout import (
 )
 from hypocentre.formats.nordic.readings import DIFFERENCE_ONLY, ONSETS, UNUSED, WEIGHTS
 from hypocentre.formats.parsing.identifiers import code_parts
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.phases import is_amplitude
 
 _NM_PER_UNIT = {"m": 1e9, "m/s": 1e9, "mm/s": 1e6, "um": 1e3, "um/s": 1e3, "nm": 1, "nm/s": 1}

@@ -7,10 +7,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.catalogues.cards import Cards, first_alike, fold
 from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
     Text,
     as_column,
     equals,
@@ -25,7 +24,7 @@ from hypocentre.formats.parsing.fields import DAY_US, SECOND_US
 from hypocentre.formats.parsing.marks import measured
 from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S
 from hypocentre.formats.tabular.cells import as_mask
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.phases import is_amplitude
 from hypocentre.tables import utc_times
 

@@ -7,17 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Integers, Mask
 from hypocentre.errors import counted, listed, printable, warn
 from hypocentre.formats.catalogues.chunk import CatalogueWriter, Chunk, Columns
-from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
-    by_event,
-    equals,
-    mapped,
-    matches,
-    where,
-)
+from hypocentre.formats.catalogues.columns import by_event, equals, mapped, matches, where
 from hypocentre.formats.catalogues.record import GivenMagnitude, Summary
 from hypocentre.formats.nordic import header_text
 from hypocentre.formats.nordic.header import EVENT_TYPES, NordicRecord, minute_of

@@ -12,7 +12,8 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hypocentre.formats.parsing.lines import Flags, Floats, Integers, Lines, line_blocks
+from hypocentre.arrays import Floats, Integers, Mask
+from hypocentre.formats.parsing.lines import Lines, line_blocks
 from hypocentre.formats.parsing.marks import Remarks, is_placeholder
 from hypocentre.formats.parsing.origin_lists import origin_table
 from hypocentre.formats.parsing.pick_lists import Event, Part, check_size, named_tables
@@ -32,7 +33,7 @@ class Block(NamedTuple):
     owner: Integers
     remarks: Remarks
 
-    def after_origin(self, travel_times_s: Floats) -> tuple[Integers, Flags]:
+    def after_origin(self, travel_times_s: Floats) -> tuple[Integers, Mask]:
         """Times from travel times, and which of them are readings and no placeholders."""
         origins = [event.origin for event in self.events]
         orphans = np.array([origin is None for origin in origins])[self.owner]

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote, unquote
 
-from hypocentre.station_codes import split_code
+from hypocentre.stations.codes import split_code
 
 _AUTHORITY = "smi:hypocentre"
 # QuakeML 1.2's ResourceIdentifier, for ASCII. A URI has one # at most.

@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.parsing.fields import LONGEST_OFFSET_S, SECOND_US, after, number
 from hypocentre.formats.sources.source import Source
 
-Flags = NDArray[np.bool_]
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 # An Arrow array of strings.
 Texts = Any
 
@@ -22,17 +19,17 @@ Texts = Any
 _BYTES_AT_ONCE = 2 * 2**20
 
 
-def flags(values: Any) -> Flags:
+def flags(values: Any) -> Mask:
     """Arrow's booleans as NumPy's."""
     return np.asarray(values.to_numpy(zero_copy_only=False), bool)
 
 
-def among(values: Texts, *choices: str) -> Flags:
+def among(values: Texts, *choices: str) -> Mask:
     """Which texts are one of the choices."""
     return flags(pc.is_in(values, pa.array(choices, pa.string())))
 
 
-def is_blank(values: Texts) -> Flags:
+def is_blank(values: Texts) -> Mask:
     """Which texts hold nothing but blanks."""
     return flags(pc.equal(pc.ascii_trim_whitespace(values), ""))
 
@@ -48,7 +45,7 @@ class Lines:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __getitem__(self, chosen: Flags) -> "Lines":
+    def __getitem__(self, chosen: Mask) -> "Lines":
         return Lines(self.numbers[chosen], self.text.filter(chosen), self.faults)
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
@@ -60,7 +57,7 @@ class Lines:
         numbers = np.concatenate([part.numbers for part in parts])
         return cls(numbers, pa.concat_arrays([part.text for part in parts]), parts[-1].faults)
 
-    def matching(self, pattern: str) -> Flags:
+    def matching(self, pattern: str) -> Mask:
         """Which lines start with a pattern, in RE2's syntax."""
         return flags(pc.match_substring_regex(self.text, f"^(?:{pattern})"))
 
@@ -81,7 +78,7 @@ class Lines:
         self.refuse(counts <= layout.count(" "), f"expected {layout}")
         return lambda at: every.take(np.where(counts > at, offsets[:-1] + at, len(every) - 1))
 
-    def refuse(self, bad: Flags, message: str) -> None:
+    def refuse(self, bad: Mask, message: str) -> None:
         """Mark lines as unreadable; the first fault of a line is the one reported."""
         for line in self.numbers[bad].tolist():
             self.faults.setdefault(line, message)

@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats, Mask
 from hypocentre.formats.parsing import marks
 from hypocentre.formats.parsing.fields import minute_us
-from hypocentre.formats.parsing.lines import Flags, Floats, Lines, Texts, is_blank, joined_by_bars
+from hypocentre.formats.parsing.lines import Lines, Texts, is_blank, joined_by_bars
 from hypocentre.formats.parsing.pick_lists import graded
 from hypocentre.formats.parsing.station_lists import station_code
 
@@ -31,7 +32,7 @@ class Layout(NamedTuple):
 class Wave(NamedTuple):
     """The P or the S of each card; `present` tells the cards that have one."""
 
-    present: Flags
+    present: Mask
     columns: dict[str, Any]
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Integers
 from hypocentre.errors import InputError, listed, printable, warn
-from hypocentre.formats.parsing.lines import Integers
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.source import Source
 from hypocentre.tables import UNASSOCIATED, utc_times

@@ -12,7 +12,7 @@ from hypocentre.errors import InputError, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import reader as table
 from hypocentre.formats.tabular.picks.weights import score_errors_s
-from hypocentre.station_codes import code_in_file_name
+from hypocentre.stations.codes import code_in_file_name
 from hypocentre.tables import UNASSOCIATED
 
 DEFAULT_RATE_HZ = 100.0

@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Integers
 from hypocentre.errors import printable
 from hypocentre.formats.catalogues.columns import (
-    Integers,
     Text,
     decimal,
     equals,

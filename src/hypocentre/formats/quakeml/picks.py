@@ -7,9 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.formats.catalogues.columns import (
-    Integers,
-    Mask,
     Text,
     as_column,
     equals,
@@ -25,7 +24,6 @@ from hypocentre.formats.parsing.identifiers import resource_name
 from hypocentre.formats.quakeml.names import POLARITIES
 from hypocentre.formats.quakeml.scan import FIELDS, Scan
 from hypocentre.formats.tabular.cells import as_mask
-from hypocentre.geodesy import Floats
 from hypocentre.phases import is_amplitude
 from hypocentre.tables import ONSETS, utc_times
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.formats.catalogues.chunk import Chunk, Columns
 from hypocentre.formats.catalogues.columns import (
     Text,
@@ -21,7 +22,7 @@ from hypocentre.formats.catalogues.columns import (
 )
 from hypocentre.formats.parsing.identifiers import own_resource_id
 from hypocentre.formats.quakeml.markup import comment, iso_times, number, quantity, tag, words
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 
 _ONE_SIGMA_PCT = 68.27
 _AUTHOR = "<creationInfo><author>hypocentre</author></creationInfo>"

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.tabular.cells import Cells, blanked, cast_or_none
 from hypocentre.formats.tabular.numbers import degrees, numbers, present_numbers
@@ -14,7 +15,6 @@ from hypocentre.formats.tabular.planes import origin_places
 from hypocentre.formats.tabular.roles import TERM_NUMBERS
 from hypocentre.formats.tabular.stations import station_codes
 from hypocentre.formats.tabular.times import TimeReader
-from hypocentre.geodesy import Floats
 from hypocentre.tables import line_of
 
 _GRADIENTS = {"vp_km_s": "gradient", "vs_km_s": "vs_gradient"}

@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from hypocentre.arrays import Mask
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.saving.table_writer import FORMULA
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.header import Header
 
 Text: TypeAlias = pa.Array
-Mask = NDArray[np.bool_]
 
 # pandas keeps its text in this type, so nothing is copied on the way there.
 TEXT = pa.large_string()

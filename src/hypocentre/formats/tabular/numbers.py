@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, cast_or_none, glued
-from hypocentre.geodesy import Floats
 
 NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Only these reach 1,000, so only in these can 1,234 or 1.234 be a whole number.

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from hypocentre.arrays import Floats
+from hypocentre.coordinates.frames import frame_of
 from hypocentre.coordinates.system import unit_of
 from hypocentre.errors import InputError, warn
 from hypocentre.formats.tabular.cells import Cells
 from hypocentre.formats.tabular.numbers import elevations_m, numbers
-from hypocentre.frames import frame_of
-from hypocentre.geodesy import Floats
 from hypocentre.tables.planes import PER_KM
 
 # In km, no plane's coordinates exceed half the Earth's girth, and no flat network is this wide.

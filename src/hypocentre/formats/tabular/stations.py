@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, glued
 from hypocentre.formats.tabular.numbers import (
@@ -20,8 +21,7 @@ from hypocentre.formats.tabular.numbers import (
 )
 from hypocentre.formats.tabular.planes import has_plane, station_places
 from hypocentre.formats.tabular.times import TimeReader
-from hypocentre.geodesy import Floats
-from hypocentre.station_codes import code_in_file_name
+from hypocentre.stations.codes import code_in_file_name
 
 # The USGS's order, NET.STA.CHA.LOC, which the channel's three letters tell from SEED's.
 _NSCL = r"^(\w{1,8}|--?)[. ](\w+)[. ](\w{3})[. ](\w{0,2}|--?)$"

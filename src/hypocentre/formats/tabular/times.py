@@ -8,18 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Mask
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import dates
-from hypocentre.formats.tabular.cells import (
-    Cells,
-    Mask,
-    Text,
-    as_mask,
-    blanked,
-    cast_or_none,
-    glued,
-)
+from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, cast_or_none, glued
 from hypocentre.formats.tabular.numbers import readable
 from hypocentre.tables import FINER_TIMES, microseconds, utc_times
 

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Mask
 from hypocentre.jit import Rows
 from hypocentre.location.solver.pattern_sums import FIRST_BAND_KM, Band, Sums
-from hypocentre.selection import Mask
 
 # How often noise alone may pass each test, and the same in standard deviations.
 _CHANCE, _SIGMAS = 1e-3, 3.3

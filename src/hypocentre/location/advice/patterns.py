@@ -6,9 +6,9 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Integers
 from hypocentre.jit import Rows
-from hypocentre.location.batch import Batch, Integers, Job
+from hypocentre.location.batch import Batch, Job
 from hypocentre.location.solver.pattern_sums import N_BANDS, Band, Sums
 from hypocentre.location.solver.patterns import Latest, Scratch, sum_patterns
 from hypocentre.location.solver.records import Fit, Origin, Pick

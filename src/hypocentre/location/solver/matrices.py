@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import total, where
 from hypocentre.location.solver.records import NORTH

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Record
 
 # Bands of distance, each twice as far as the last: from a few metres to the antipode, by 10 km.

@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Record, Rows, entry, inlined
 from hypocentre.location.solver.pattern_sums import FIRST_BAND_KM, N_BANDS, Band, Sums
 from hypocentre.location.solver.records import (

@@ -6,7 +6,7 @@ the order east, north, origin time, depth.
 
 from typing import Annotated, NamedTuple
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Record, Rows
 from hypocentre.jit.lanes import Stripes
 

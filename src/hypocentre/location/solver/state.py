@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Record, Rows
 from hypocentre.location.solver.records import Covariance, Place, Trace
 

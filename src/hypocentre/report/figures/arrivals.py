@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from hypocentre import phases
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.style import (
     GREY,

@@ -13,9 +13,9 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hypocentre.arrays import Floats
 from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted
-from hypocentre.geodesy import Floats
 from hypocentre.location.result import Locations
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels

@@ -10,7 +10,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse, Wedge
 
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.parts.coasts import add_coasts

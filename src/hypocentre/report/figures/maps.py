@@ -12,8 +12,8 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ig
 from numpy.typing import ArrayLike
 
 from hypocentre import geodesy
+from hypocentre.arrays import Floats
 from hypocentre.coordinates.system import Coordinates
-from hypocentre.geodesy import Floats
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.style import GREY, INK, SMALL_PT
 from hypocentre.report.scale import Scale

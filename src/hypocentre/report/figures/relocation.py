@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hypocentre.arrays import Floats
 from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import InputError, counted
-from hypocentre.geodesy import Floats
 from hypocentre.location.term_grid import Plane
 from hypocentre.report.figures import maps, style
 

@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hypocentre.arrays import Floats
 from hypocentre.classical.curves.herglotz import Inversion
 from hypocentre.classical.curves.rays import DEG_PER_RAD, Curve
 from hypocentre.classical.curves.turning import Turning
-from hypocentre.geodesy import Floats
 from hypocentre.report.figures import style
 from hypocentre.report.terminal.turning import curve_title
 

@@ -21,7 +21,7 @@ from hypocentre.report.terminal.console import (
     show,
 )
 from hypocentre.report.values import MISSING, format_number
-from hypocentre.selection import OUTSIDE_DISTANCES
+from hypocentre.stations.selection import OUTSIDE_DISTANCES
 
 Cells = Mapping[str, Sequence[str]]
 

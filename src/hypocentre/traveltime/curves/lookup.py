@@ -2,7 +2,7 @@
 
 import math
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import kernel
 
 # The columns of a piece. Between its two depths, t = Σ (c_k + g_k (h − DEPTH)) Δ^k.

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.polynomial import polyval
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import Floats
-from hypocentre.model_tables import as_curves
 from hypocentre.phases import NAMES, PB, PG, PN, SB, SG, SN, UNKNOWN, P, S, phase_code
 from hypocentre.tables import refuse
+from hypocentre.tables.models import as_curves
 from hypocentre.traveltime.curves.published import BUILT_IN, COEFFICIENTS, COLUMNS
 
 __all__ = ["BUILT_IN", "NO_CURVES", "built_in_curves", "curve_depths", "pack_curves"]

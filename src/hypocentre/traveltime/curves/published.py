@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 
 COEFFICIENTS = ["c0", "c1", "c2", "c3"]
 COLUMNS = ["phase", "depth_km", "min_deg", "max_deg", *COEFFICIENTS]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypocentre import geodesy
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.traveltime.gridded.nodes import Grid
 
 # A table of this size takes about half a second and 4 MB. It may grow eightfold so as to step

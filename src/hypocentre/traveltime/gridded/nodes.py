@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from hypocentre.arrays import Floats
+from hypocentre.coordinates.frames import NOWHERE, Frame, frame_of
 from hypocentre.errors import InputError, counted, warn
-from hypocentre.frames import NOWHERE, Frame, frame_of
-from hypocentre.geodesy import KM_PER_DEG, Floats
-from hypocentre.model_tables import grid_axes
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.tables import DEFAULT_VP_VS, refuse, source_of
+from hypocentre.tables.models import grid_axes
 
 # Nodes that fill less of their axes' grid than this are scattered, or turned from its axes.
 _LEAST_FILLED = 0.1

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import warn
-from hypocentre.geodesy import Floats
 from hypocentre.jit import Rows
 from hypocentre.phases import LG, P, S
 from hypocentre.traveltime.gridded import layout, store

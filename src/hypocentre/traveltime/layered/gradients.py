@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Record, Rows, inlined, kernel
 from hypocentre.phases import LG, PG, PMP, RG, SG, SMS, P, S
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.geodesy import Floats
-from hypocentre.model_tables import as_layers
 from hypocentre.phases import PB, PG, PN, RG_KM_S
 from hypocentre.tables import DEFAULT_VP_VS, source_of
+from hypocentre.tables.models import as_layers
 from hypocentre.traveltime.layered.gradients import Profile, Slab
 from hypocentre.traveltime.layered.rays import NO_LAYERS, Layers, pack_layers
 

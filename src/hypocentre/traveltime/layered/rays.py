@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import Record, Rows, inlined
 from hypocentre.jit.lanes import any_of, negated, single, where
 from hypocentre.phases import LG, PG, SG, P, S

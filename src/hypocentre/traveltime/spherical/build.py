@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from obspy.taup.helper_classes import SlownessModelError, TauModelError
 
-from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.phases import CODES, LG_KM_S, NAMES, RG_KM_S, arriving_wave, branches_of
 from hypocentre.traveltime.spherical import ellipticity as spherical_ellipticity
 from hypocentre.traveltime.spherical.curve import Curve

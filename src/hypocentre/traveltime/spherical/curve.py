@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.traveltime.spherical.paths import Fan
 
 DIFFRACTION_DEG = 60.0  # as in TauP

@@ -12,7 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 
-from hypocentre.geodesy import FLATTENING, MEAN_RADIUS_KM, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import FLATTENING, MEAN_RADIUS_KM
 from hypocentre.phases import NAMES, arriving_wave, branches_of
 from hypocentre.traveltime.spherical.curve import Curve
 from hypocentre.traveltime.spherical.paths import ray_paths

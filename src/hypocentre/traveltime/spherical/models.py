@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Floats
 from hypocentre.cache import cached
 from hypocentre.errors import InputError, listed, shows_progress
-from hypocentre.geodesy import Floats
 from hypocentre.tables import source_of
 from hypocentre.traveltime.spherical.nodes import whole_earth
 from hypocentre.traveltime.spherical.tables import MAX_DEPTH_KM, MAX_DISTANCE_DEG, SphericalTables

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from obspy.taup.seismic_phase import SeismicPhase
 
-from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 
 _ARC_STEPS = 20
 _REFINEMENTS = 6

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from obspy.taup.taup_create import TauPCreate
 
-from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, Floats
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.phases import OCEAN_KM, arriving_wave
 from hypocentre.traveltime.spherical.curve import Curve, curve_through, diffracted
 from hypocentre.traveltime.spherical.paths import Fan, Source, sampled_rays

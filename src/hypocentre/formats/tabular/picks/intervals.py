@@ -7,8 +7,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Mask
 from hypocentre.errors import warn
-from hypocentre.formats.tabular.cells import TEXT, Cells, Mask, as_mask
+from hypocentre.formats.tabular.cells import TEXT, Cells, as_mask
 from hypocentre.formats.tabular.header import Header
 from hypocentre.formats.tabular.numbers import numbers
 from hypocentre.formats.tabular.times import NO_TIME, TimeReader

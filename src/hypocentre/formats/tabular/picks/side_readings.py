@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import listed, warn
 from hypocentre.formats.tabular.cells import TEXT, Cells, Text, as_mask, blanked
 from hypocentre.formats.tabular.numbers import numbers, readable
-from hypocentre.geodesy import Floats
 
 _NUMBERS = ("amplitude_nm", "amplitude", "period_s", "duration_s")
 _TEXTS = ("amplitude_type", "amplitude_unit", "event_type")

@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import listed, warn
 from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular.cells import TEXT, Cells, as_mask
 from hypocentre.formats.tabular.numbers import numbers
-from hypocentre.geodesy import Floats
 
 # HYPO71's codes: 0 to 3 weigh 1, 3/4, 1/2 and 1/4; 4 is unused, and 9 marks a bad clock.
 _UNUSED_CODE, _BAD_CLOCK_CODE = 4, 9

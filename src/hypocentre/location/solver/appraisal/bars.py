@@ -6,7 +6,7 @@ error moves the focus without showing, so the bars take that part back up to its
 
 import math
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks, live, lowest, total, where
 from hypocentre.location.solver.geometry import focus_in

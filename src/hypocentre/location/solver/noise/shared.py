@@ -8,7 +8,7 @@ covariance G beforehand and Σ = (G⁻¹ + Zᵀ W Z)⁻¹ given the readings, an
 
 import math
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import (
     WIDTH,

@@ -14,8 +14,9 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path as Outline
 
 from hypocentre import geodesy
+from hypocentre.arrays import Floats
 from hypocentre.errors import warn
-from hypocentre.geodesy import KM_PER_DEG, Floats
+from hypocentre.geodesy import KM_PER_DEG
 from hypocentre.report.figures.maps import Projection, east_north, near_longitude
 
 LAND, SHORE = "#F0ECE1", "#8F9AA3"

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.report.figures.style import (
     BLUE,
     GREY,

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats
 from hypocentre.report.figures.maps import round_steps
 from hypocentre.report.figures.style import INK, SMALL_PT, TEXT_PT
 

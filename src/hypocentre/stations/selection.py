@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hypocentre.arrays import Mask
 from hypocentre.errors import InputError
 from hypocentre.phases import standard_name
-from hypocentre.station_codes import split_code
-
-Mask = NDArray[np.bool_]
+from hypocentre.stations.codes import split_code
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Indices
 from hypocentre.jit import Rows
 from hypocentre.jit.wide_rows import LANES, Table
+from hypocentre.joint import products
+from hypocentre.joint.fields import Fields
+from hypocentre.joint.lanes import new_table
+from hypocentre.joint.problem import Problem
+from hypocentre.joint.products import OFFSET, UNKNOWNS, Equation
 from hypocentre.location.solver.noise.correlation import WAVE_CORRELATION
-from hypocentre.relocation.joint import products
-from hypocentre.relocation.joint.fields import Fields
-from hypocentre.relocation.joint.lanes import new_table
-from hypocentre.relocation.joint.problem import Problem
-from hypocentre.relocation.joint.products import OFFSET, UNKNOWNS, Equation, Indices
 
 _PAIR_PRECISION = np.linalg.inv([[1, WAVE_CORRELATION], [WAVE_CORRELATION, 1]]).astype(np.float32)
 _PROBES = 3

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hypocentre.errors import listed, warn
-from hypocentre.station_codes import Code, split_code
+from hypocentre.stations.codes import Code, split_code
 from hypocentre.tables import as_stations, line_of, microseconds, utc_times
 from hypocentre.tables.planes import sensor_points_km
 

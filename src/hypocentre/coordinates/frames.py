@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed
-from hypocentre.geodesy import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM, Floats
+from hypocentre.geodesy import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM
 
 _FORMS = (
     "write LAT,LON of x = y = 0; LAT,LON,X_AZIMUTH,Y_AZIMUTH for axes that do not point east and "

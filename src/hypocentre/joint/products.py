@@ -7,17 +7,15 @@ the origin time to which its differential times refer.
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hypocentre.arrays import Indices
 from hypocentre.jit import Record, Rows, entry, inlined
 from hypocentre.jit.wide_rows import Table, WideRow, load, plus, store, zeros
-from hypocentre.relocation.joint.lanes import add_to
+from hypocentre.joint.lanes import add_to
 
 EAST, NORTH, DEPTH, TIME, OFFSET = range(5)
 UNKNOWNS = 5
 NO_PATH = -1
-
-Indices = NDArray[np.int32]
 
 
 class Equation(Record):

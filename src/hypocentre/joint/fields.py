@@ -13,9 +13,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Indices, Integers
 from hypocentre.jit.wide_rows import Table
-from hypocentre.location.batch import Integers
+from hypocentre.joint import products
+from hypocentre.joint.lanes import new_table
+from hypocentre.joint.problem import Problem, Traced
+from hypocentre.joint.rays import SparseRows, csr_of, integrated, parabolas, shared_rays
 from hypocentre.location.solver.noise.sizes import (
     DEFAULT_MODEL_ERROR,
     PATH_PART,
@@ -23,10 +26,6 @@ from hypocentre.location.solver.noise.sizes import (
     SPEED_PART,
 )
 from hypocentre.location.term_grid import NODE_BITS, corners
-from hypocentre.relocation.joint import products
-from hypocentre.relocation.joint.lanes import new_table
-from hypocentre.relocation.joint.problem import Problem, Traced
-from hypocentre.relocation.joint.rays import SparseRows, csr_of, integrated, parabolas, shared_rays
 
 
 class Level(NamedTuple):
@@ -137,7 +136,7 @@ def make_fields(problem: Problem, foci_km: Floats, traced: Traced) -> Fields:
     return Fields(along, blend, levels, np.concatenate([*names, [0]]))
 
 
-def _delays(channel: products.Indices, support: Floats, sizes_s: Floats) -> SparseRows:
+def _delays(channel: Indices, support: Floats, sizes_s: Floats) -> SparseRows:
     """One coefficient for each channel, in the mean size of its rays' errors."""
     means_s = (
         np.bincount(channel, support * sizes_s)[channel] / np.bincount(channel, support)[channel]
@@ -146,7 +145,7 @@ def _delays(channel: products.Indices, support: Floats, sizes_s: Floats) -> Spar
 
 
 def _terms(
-    channel: products.Indices, support: Floats, sizes_s: Floats, nodes: Integers, weights: Floats
+    channel: Indices, support: Floats, sizes_s: Floats, nodes: Integers, weights: Floats
 ) -> SparseRows:
     """A coefficient for each channel at the nodes around its sources."""
     keys = nodes + (channel.astype(np.int64) >> 1 << NODE_BITS)[:, None]
@@ -156,5 +155,5 @@ def _terms(
     return np.append(0, np.cumsum(kept.sum(axis=1))), keys[kept], (weights * sizes_s[:, None])[kept]
 
 
-def _arrays(matrix: sparse.csr_array) -> tuple[products.Indices, products.Indices, Table]:
+def _arrays(matrix: sparse.csr_array) -> tuple[Indices, Indices, Table]:
     return np.asarray(matrix.indptr, "i4"), np.asarray(matrix.indices, "i4"), matrix.data

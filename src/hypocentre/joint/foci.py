@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hypocentre.geodesy import Floats
-from hypocentre.relocation.joint.problem import Problem
-from hypocentre.relocation.joint.products import DEPTH, TIME, UNKNOWNS
-from hypocentre.selection import Mask
+from hypocentre.arrays import Floats, Mask
+from hypocentre.joint.problem import Problem
+from hypocentre.joint.products import DEPTH, TIME, UNKNOWNS
 
 # In typical paths. Over a longer move the slopes of the times change too much to be trusted.
 _LONGEST_MOVE = 1 / 8

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from hypocentre import InputError
-from hypocentre.frames import frame_of
+from hypocentre.coordinates.frames import frame_of
 from hypocentre.geodesy import distance_azimuth
 
 HEADER = (

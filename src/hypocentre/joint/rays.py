@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Indices, Integers
 from hypocentre.jit import Rows
 from hypocentre.jit.wide_rows import Table
-from hypocentre.location.batch import Integers
+from hypocentre.joint.integrals import MOST_NODES, Ray, integrate
+from hypocentre.joint.problem import Problem, Traced
 from hypocentre.location.chunks import in_order
 from hypocentre.location.term_grid import corners, node_points_km
-from hypocentre.relocation.joint import products
-from hypocentre.relocation.joint.integrals import MOST_NODES, Ray, integrate
-from hypocentre.relocation.joint.problem import Problem, Traced
 
 # Events that crowd a cell share the rays of its corners. The cells grow until the rays fit in
 # a few hundred megabytes.
@@ -87,7 +85,7 @@ def integrated(problem: Problem, rays: Rows[Ray], lengths: tuple[float, ...]) ->
     """The rays' times at a grid's nodes. The lengths are its spacings and the step, in paths."""
     lengths_km = [problem.range_km * each for each in lengths]
 
-    def rows(part: Rows[Ray]) -> tuple[products.Indices, Integers, Table]:
+    def rows(part: Rows[Ray]) -> tuple[Indices, Integers, Table]:
         starts, room = np.zeros(len(part) + 1, np.int32), len(part) * MOST_NODES
         nodes, times_s = np.empty(room, np.int64), np.empty(room, np.float32)
         integrate(part, lengths_km[0], lengths_km[1], lengths_km[2], starts, nodes, times_s)

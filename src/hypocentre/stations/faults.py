@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.errors import InputError, counted, listed, placed, warn
-from hypocentre.matching import match_stations
-from hypocentre.selection import Selection
-from hypocentre.station_codes import split_code
+from hypocentre.stations.codes import split_code
+from hypocentre.stations.matching import match_stations
+from hypocentre.stations.selection import Selection
 from hypocentre.tables import UNASSOCIATED, RowError, as_stations, line_of, source_of
 
 _REMEDY = "picks need this station; correct the row, or leave them out with --skip-stations"

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from hypocentre.selection import OUTSIDE_DISTANCES, Selection
+from hypocentre.stations.selection import OUTSIDE_DISTANCES, Selection
 
 PICKS = pd.DataFrame({"station": ["IV.AQU.00", "AK_RC01_--", "RMP"], "phase": ["P*", "Pb", "S"]})
 

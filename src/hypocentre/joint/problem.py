@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats
-from hypocentre.relocation.joint.products import NO_PATH, Indices
-from hypocentre.selection import Mask
+from hypocentre.arrays import Floats, Indices, Mask
+from hypocentre.joint.products import NO_PATH
 
 
 class Traced(NamedTuple):

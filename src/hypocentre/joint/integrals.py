@@ -6,9 +6,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Indices
 from hypocentre.jit import Record, Rows, entry
-from hypocentre.relocation.joint.products import Indices
 
 MOST_STEPS = 24
 MOST_NODES = 8 * MOST_STEPS  # of one ray

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Mask
 from hypocentre.jit.wide_rows import Table
-from hypocentre.relocation.joint.noise import Noise
-from hypocentre.selection import Mask
+from hypocentre.joint.noise import Noise
 
 
 @dataclass(frozen=True)

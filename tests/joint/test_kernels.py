@@ -3,9 +3,9 @@ import pytest
 from scipy import sparse
 
 from hypocentre.jit.wide_rows import LANES
-from hypocentre.relocation.joint import products
-from hypocentre.relocation.joint.integrals import MOST_NODES, MOST_STEPS, Ray, integrate
-from hypocentre.relocation.joint.lanes import new_table
+from hypocentre.joint import products
+from hypocentre.joint.integrals import MOST_NODES, MOST_STEPS, Ray, integrate
+from hypocentre.joint.lanes import new_table
 
 
 def table(count, seed=0):

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypocentre.geodesy import Floats
-from hypocentre.relocation.joint.problem import Problem
-from hypocentre.selection import Mask
+from hypocentre.arrays import Floats, Mask
+from hypocentre.joint.problem import Problem
 
 # Real reading errors have about the tails of Student's t with four degrees of freedom.
 FREEDOM = 4.0

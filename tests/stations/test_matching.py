@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from hypocentre.errors import HypocentreWarning
-from hypocentre.matching import match_stations, stations_in_picks
+from hypocentre.stations.matching import match_stations, stations_in_picks
 from hypocentre.tables import as_picks, as_stations
 
 

@@ -10,19 +10,18 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hypocentre.geodesy import Floats
+from hypocentre.arrays import Floats, Mask
 from hypocentre.jit.wide_rows import LANES, Table
+from hypocentre.joint import fields as levels
+from hypocentre.joint.fields import LEVELS, Fields, make_fields
+from hypocentre.joint.foci import Foci
+from hypocentre.joint.lanes import new_table
+from hypocentre.joint.noise import INFLATION, Noise, Sample, assess, sampled
+from hypocentre.joint.problem import Problem, Traced
+from hypocentre.joint.products import DEPTH, OFFSET, TIME, UNKNOWNS, to_times
+from hypocentre.joint.solution import Solution
+from hypocentre.joint.system import Forces, System
 from hypocentre.location.solver.noise.correlation import WAVE_CORRELATION
-from hypocentre.relocation.joint import fields as levels
-from hypocentre.relocation.joint.fields import LEVELS, Fields, make_fields
-from hypocentre.relocation.joint.foci import Foci
-from hypocentre.relocation.joint.lanes import new_table
-from hypocentre.relocation.joint.noise import INFLATION, Noise, Sample, assess, sampled
-from hypocentre.relocation.joint.problem import Problem, Traced
-from hypocentre.relocation.joint.products import DEPTH, OFFSET, TIME, UNKNOWNS, to_times
-from hypocentre.relocation.joint.solution import Solution
-from hypocentre.relocation.joint.system import Forces, System
-from hypocentre.selection import Mask
 
 # The most conjugate-gradient steps of each round. A bounded effort keeps the time in proportion to
 # the data, and what it leaves unsolved shows in the simulations, and so in the errors.

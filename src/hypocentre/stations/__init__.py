@@ -1,0 +1,1 @@
+"""Which sensor a pick or a pair means, and whether the user wants it."""
