@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import click
 
-from hypocentre.cli.shared.process import in_context
+from hypocentre.cli.shared.read_ahead import in_context
 
 
 def test_a_lent_context_is_not_held_between_items():

@@ -11,9 +11,9 @@ from click.testing import CliRunner
 
 import hypocentre as hc
 from hypocentre.cli import depth, thickness, wadati
-from hypocentre.cli.shared import inputs, options, runtime
+from hypocentre.cli.shared import commands, inputs, options, outputs
 from hypocentre.cli.shared.locate_options import Locate
-from hypocentre.cli.shared.parameters import written
+from hypocentre.cli.shared.options.declaring import written
 from hypocentre.errors import warn
 from hypocentre.location.settings import Settings
 
@@ -26,14 +26,14 @@ class Probe(
     also = written("--also", "")
 
 
-@runtime.command("probe", Probe)
+@commands.command("probe", Probe)
 def probe(settings):
     picks = inputs.load_picks()
     stations = inputs.load_stations(picks, required=False)
     found = f"{None if stations is None else stations.attrs['source']} {inputs.model_source()}"
     warn("twice \x1b[2J")
     warn("twice \x1b[2J")
-    runtime.emit(picks, settings.output_format, settings.output, lambda stream: stream.write(found))
+    outputs.emit(picks, settings.output_format, settings.output, lambda stream: stream.write(found))
 
 
 @pytest.fixture(autouse=True)
@@ -121,9 +121,9 @@ def test_ending_while_a_thread_waits_for_standard_input():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_no_file(number):
-    @runtime.command("stopped", options.Quiet)
+    @commands.command("stopped", options.Quiet)
     def stopped(_):
-        with runtime.open_output("out.csv") as file:
+        with outputs.open_output("out.csv") as file:
             file.write(b"half")
             signal.raise_signal(number)
 
@@ -136,9 +136,9 @@ def test_a_signal_leaves_no_file(number):
 
 
 def test_an_ascii_terminal():
-    @runtime.command("degrees", options.Quiet)
+    @commands.command("degrees", options.Quiet)
     def degrees(_):
-        with runtime.open_text(None) as stream:
+        with outputs.open_text(None) as stream:
             stream.write("42°")
 
     assert CliRunner(charset="ascii").invoke(degrees).stdout == "42?"

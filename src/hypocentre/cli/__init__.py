@@ -4,8 +4,8 @@ from importlib import import_module
 
 import click
 
-from hypocentre.cli.shared.process import Program
-from hypocentre.cli.shared.runtime import CONTEXT_SETTINGS, version_option
+from hypocentre.cli.shared.commands import CONTEXT_SETTINGS, version_option
+from hypocentre.cli.shared.program import Program
 
 COMMANDS = (
     *("locate", "wadati", "depth", "curve", "thickness", "turning"),

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import inputs, options, runtime
-from hypocentre.cli.shared.parameters import count, written
+from hypocentre.cli.shared import commands, inputs, options, outputs
+from hypocentre.cli.shared.options.declaring import count, written
 
 if TYPE_CHECKING:
     from hypocentre.calibration.result import Calibration
@@ -37,7 +37,7 @@ class Calibrate(
     )
 
 
-@runtime.command("calibrate", Calibrate)
+@commands.command("calibrate", Calibrate)
 def command(settings: Calibrate) -> None:
     """Learn station terms, and layer speeds, from a region's own earthquakes.
 
@@ -52,20 +52,20 @@ def command(settings: Calibrate) -> None:
     from hypocentre.report.terminal.console import make_console
 
     calibration = _calibrate(settings)
-    runtime.finish(solved=not calibration.terms.empty)
+    commands.finish(solved=not calibration.terms.empty)
     if settings.terms_out:
-        runtime.emit(calibration.terms, None, settings.terms_out)
+        outputs.emit(calibration.terms, None, settings.terms_out)
     if calibration.layers is not None:
-        runtime.emit(calibration.layers[_MODEL_COLUMNS], None, settings.model_out)
+        outputs.emit(calibration.layers[_MODEL_COLUMNS], None, settings.model_out)
     if settings.plot:
         from hypocentre.report.figures import save_figure
         from hypocentre.report.figures.calibration import plot_calibration
 
         save_figure(plot_calibration(calibration), settings.plot)
-    as_text = runtime.chosen_format(settings.output_format, settings.output) == "text"
+    as_text = outputs.chosen_format(settings.output_format, settings.output) == "text"
     if not as_text and not settings.quiet:
         click.echo(report.gain_sentence(calibration), err=True)
-    runtime.emit(
+    outputs.emit(
         calibration.terms,
         settings.output_format,
         settings.output,

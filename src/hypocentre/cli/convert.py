@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import inputs, options, runtime
-from hypocentre.cli.shared.parameters import INPUT_FILE, Option, choice, read_many
+from hypocentre.cli.shared import commands, inputs, options, outputs
+from hypocentre.cli.shared.options.declaring import INPUT_FILE, Option, choice, read_many
 from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.formats.writers import PICK_FORMATS, STATION_WRITERS, TABLE_FORMATS
 
@@ -34,7 +34,7 @@ class Convert(options.Events, options.Output, inputs.Reading, heading=options.OU
     output_format = options.format_option(*dict.fromkeys((*PICK_FORMATS, *STATION_WRITERS)))
 
 
-@runtime.command("convert", Convert)
+@commands.command("convert", Convert)
 def command(settings: Convert) -> None:
     """Write picks, stations or a model as a native table, or for another program.
 
@@ -51,7 +51,7 @@ def command(settings: Convert) -> None:
     if not inputs.has_picks():
         raise click.UsageError("Nothing to convert: name a file, or pipe one in.")
     sources, output = inputs.picks_sources(), settings.output
-    chosen = runtime.chosen_format(settings.output_format, output, "csv")
+    chosen = outputs.chosen_format(settings.output_format, output, "csv")
     if settings.station_files:
         if settings.kind not in (None, "stations"):
             raise click.UsageError("-s is for writing the stations of some picks: --as stations.")
@@ -63,11 +63,11 @@ def command(settings: Convert) -> None:
     elif settings.event and not settings.station_files:
         raise InputError(f"--event is for picks, not for {kind}")
     elif chosen in TABLE_FORMATS:
-        runtime.emit(next(chunks), chosen, output, exact=True)
+        outputs.emit(next(chunks), chosen, output, exact=True)
     elif kind == "stations" and chosen in STATION_WRITERS:
         from hypocentre.formats.write import write_stations
 
-        with runtime.open_output(output) as stream:
+        with outputs.open_output(output) as stream:
             write_stations(next(chunks), stream, chosen)
     else:
         raise InputError(f"{chosen} is not written for {kind}; choose a table format")
@@ -119,7 +119,7 @@ def _write_picks(chunks: Iterator[pd.DataFrame], chosen: str, output: str | None
     if chosen not in PICK_FORMATS:
         raise InputError(f"{chosen} needs origins: `locate -f {chosen}` writes picks with theirs")
     n_loose, empty, has_records = 0, list[str](), False
-    with runtime.open_output(output) as stream, pick_writer(stream, chosen) as write:
+    with outputs.open_output(output) as stream, pick_writer(stream, chosen) as write:
         for picks in chunks:
             n_loose += int((picks["event"] == UNASSOCIATED).sum())
             empty += picks.attrs.get("empty_events", ())

@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import classical, inputs, options, runtime
-from hypocentre.cli.shared.parameters import choice, count, flag, number, numbers, text, written
+from hypocentre.cli.shared import classical, commands, inputs, options, outputs
+from hypocentre.cli.shared.options.declaring import (
+    choice,
+    count,
+    flag,
+    number,
+    numbers,
+    text,
+    written,
+)
 
 if TYPE_CHECKING:
     from hypocentre.classical.curves.fit import FittedCurves, Subset
@@ -42,7 +50,7 @@ class Curve(
     )
 
 
-@runtime.command("curve", Curve)
+@commands.command("curve", Curve)
 def command(settings: Curve) -> None:
     """Fit travel-time curves, one for each phase, from one event or many.
 
@@ -59,23 +67,23 @@ def command(settings: Curve) -> None:
     solved = not fitted.curves.empty
     if settings.model_out and solved:
         model = fitted.model(subset=settings.model_subset)
-        runtime.emit(model, None, settings.model_out, exact=True)
+        outputs.emit(model, None, settings.model_out, exact=True)
     if settings.residuals:
-        runtime.emit(fitted.readings, None, settings.residuals)
-    elif runtime.chosen_format(settings.output_format, settings.output) != "text":
+        outputs.emit(fitted.readings, None, settings.residuals)
+    elif outputs.chosen_format(settings.output_format, settings.output) != "text":
         classical.warn_of_unused(fitted.readings)
     if settings.plot and solved:
         from hypocentre.report.figures import save_figure
         from hypocentre.report.figures.curves import plot_curves
 
         save_figure(plot_curves(fitted), settings.plot)
-    runtime.emit(
+    outputs.emit(
         fitted.curves,
         settings.output_format,
         settings.output,
         lambda stream: print_curves(make_console(stream), fitted, sources),
     )
-    runtime.finish(solved)
+    commands.finish(solved)
 
 
 def _fit(settings: Curve) -> tuple[FittedCurves, list[tuple[str, str]]]:

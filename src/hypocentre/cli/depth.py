@@ -8,9 +8,17 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import classical, inputs, options, runtime
+from hypocentre.cli.shared import classical, commands, inputs, options, outputs
 from hypocentre.cli.shared.classical import Errors, Place, error
-from hypocentre.cli.shared.parameters import Option, Options, flag, number, numbers, pair, text
+from hypocentre.cli.shared.options.declaring import (
+    Option,
+    Options,
+    flag,
+    number,
+    numbers,
+    pair,
+    text,
+)
 from hypocentre.errors import warn
 
 if TYPE_CHECKING:
@@ -64,7 +72,7 @@ class Depth(Methods, Place, Pair, Times, Emergence, Errors, classical.Outcome, o
     """All the settings of a run."""
 
 
-@runtime.command("depth", Depth)
+@commands.command("depth", Depth)
 def command(settings: Depth) -> None:
     """Focal depth by one or more classical methods, side by side.
 
@@ -179,7 +187,7 @@ def _write_angles(settings: Depth) -> None:
     distance_km = settings.distance_km
     distances_km = emergence.TABLE_DISTANCES_KM if distance_km is None else [distance_km]
     table = emergence.emergence_table(distances_km, emergence.TABLE_DEPTHS_KM, **crust)
-    runtime.emit(
+    outputs.emit(
         table,
         settings.output_format,
         settings.output,

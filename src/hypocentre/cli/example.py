@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 import hypocentre
-from hypocentre.cli.shared import options, runtime
-from hypocentre.cli.shared.parameters import Option
+from hypocentre.cli.shared import commands, options
+from hypocentre.cli.shared.options.declaring import Option
 from hypocentre.errors import InputError, listed, printable
 
 
@@ -17,7 +17,7 @@ class Example(options.Quiet):
     folder = Option[Path | None](required=False, type=click.Path(path_type=Path, readable=False))
 
 
-@runtime.command("example", Example)
+@commands.command("example", Example)
 def command(settings: Example) -> None:
     """List the worked examples, or write example NAME into FOLDER (default: ./NAME).
 

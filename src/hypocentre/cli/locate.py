@@ -2,12 +2,12 @@
 
 from contextlib import ExitStack
 
-from hypocentre.cli.shared import inputs, runtime
+from hypocentre.cli.shared import commands, inputs
 from hypocentre.cli.shared.locate_options import Locate
-from hypocentre.cli.shared.process import read_ahead
+from hypocentre.cli.shared.read_ahead import read_ahead
 
 
-@runtime.command("locate", Locate)
+@commands.command("locate", Locate)
 def command(settings: Locate) -> None:
     """Locate earthquakes from arrival times, at any distance.
 
@@ -22,4 +22,4 @@ def command(settings: Locate) -> None:
 
     with ExitStack() as stack:
         solved = Run(settings, chunks, stack).finish()
-    runtime.finish(solved)
+    commands.finish(solved)

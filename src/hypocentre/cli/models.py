@@ -2,10 +2,10 @@
 
 from typing import TextIO
 
-from hypocentre.cli.shared import options, runtime
+from hypocentre.cli.shared import commands, options, outputs
 
 
-@runtime.command("models", options.Output)
+@commands.command("models", options.Output)
 def command(settings: options.Output) -> None:
     """List the built-in models, with their ranges and citations.
 
@@ -24,4 +24,4 @@ def command(settings: options.Output) -> None:
 
         print_models(make_console(stream), models)
 
-    runtime.emit(models, settings.output_format, settings.output, report)
+    outputs.emit(models, settings.output_format, settings.output, report)

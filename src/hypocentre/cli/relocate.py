@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hypocentre.cli.shared import cluster, inputs, options, runtime
+from hypocentre.cli.shared import cluster, commands, inputs, options, outputs
 from hypocentre.cli.shared.magnitudes import Magnitudes
-from hypocentre.cli.shared.parameters import flag, read, read_many, written
+from hypocentre.cli.shared.options.declaring import flag, read, read_many, written
 from hypocentre.errors import InputError, counted, warn
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ class Relocate(
     """The settings of the command."""
 
 
-@runtime.command("relocate", Relocate)
+@commands.command("relocate", Relocate)
 def command(settings: Relocate) -> None:
     """Locate a catalogue's events together, from picks and correlation times.
 
@@ -89,7 +89,7 @@ def command(settings: Relocate) -> None:
         if settings.strict
         else (origins["status"] == "located").any()
     )
-    runtime.finish(bool(solved))
+    commands.finish(bool(solved))
 
 
 def _relocate(settings: Relocate) -> Relocation:
@@ -155,10 +155,10 @@ def _write_origins(settings: Relocate, relocation: Relocation, stack: ExitStack)
     from hypocentre.report.relocation import relocation_facts
     from hypocentre.report.terminal.console import make_console, make_facts, show
 
-    if runtime.chosen_format(settings.output_format, settings.output) == "text":
+    if outputs.chosen_format(settings.output_format, settings.output) == "text":
         from hypocentre.report.terminal.locations import print_locations
 
-        console = make_console(stack.enter_context(runtime.open_text(settings.output)))
+        console = make_console(stack.enter_context(outputs.open_text(settings.output)))
         print_locations(console, [relocation], given=results.given_options())
         console.line()
     else:
@@ -195,13 +195,13 @@ def _write_learnt(settings: Relocate, relocation: Relocation) -> None:
     if settings.terms_out and relocation.terms.empty:
         warn("no terms were learnt, so none are written", settings.terms_out)
     elif settings.terms_out:
-        runtime.emit(relocation.terms, None, settings.terms_out, exact=True)
+        outputs.emit(relocation.terms, None, settings.terms_out, exact=True)
         if relocation.learnt_model and not settings.model_out:
             warn("these terms belong to the layers that were learnt; save those with --model-out")
     if settings.model_out and relocation.model.kind != "layered":
         warn(f"no layers were learnt; {relocation.model.name} was used", settings.model_out)
     elif settings.model_out and relocation.model.table is not None:
-        runtime.emit(relocation.model.table, None, settings.model_out)
+        outputs.emit(relocation.model.table, None, settings.model_out)
 
 
 def _draw(settings: Relocate, relocation: Relocation) -> None:
@@ -213,7 +213,7 @@ def _draw(settings: Relocate, relocation: Relocation) -> None:
 
         save_figure(plot_relocation(relocation), settings.plot)
     if settings.html:
-        from hypocentre.cli.shared.files import files
+        from hypocentre.cli.shared.overwriting import files
         from hypocentre.cli.shared.results import command_line
         from hypocentre.report.page.html import write_html
 

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from hypocentre.cli.shared import inputs, options, runtime
-from hypocentre.cli.shared.parameters import Option, names, number, numbers, pair, read, written
-from hypocentre.cli.shared.reading import Placing
+from hypocentre.cli.shared import commands, inputs, options, outputs
+from hypocentre.cli.shared.options.declaring import (
+    Option,
+    names,
+    number,
+    numbers,
+    pair,
+    read,
+    written,
+)
+from hypocentre.cli.shared.options.reading import Placing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +36,7 @@ class Simulate(options.Stations, options.ModelChoice, Placing, options.Output, o
     truth = written("--truth", "Write the true origins.")
 
 
-@runtime.command("simulate", Simulate)
+@commands.command("simulate", Simulate)
 def command(settings: Simulate) -> None:
     """Simulate picks with noise and blunders, and keep the truth.
 
@@ -62,8 +70,8 @@ def command(settings: Simulate) -> None:
         backazimuth_noise_deg=settings.backazimuth_deg,
     )
     if settings.truth:
-        runtime.emit(simulation.truth, None, settings.truth, finer=finer_digits(stations))
-    runtime.emit(simulation.picks, settings.output_format, settings.output)
+        outputs.emit(simulation.truth, None, settings.truth, finer=finer_digits(stations))
+    outputs.emit(simulation.picks, settings.output_format, settings.output)
 
 
 def _usual_depths_km(stations: pd.DataFrame) -> tuple[float, float]:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from hypocentre.cli.shared import classical, inputs, options, runtime
-from hypocentre.cli.shared.parameters import number, required_number
+from hypocentre.cli.shared import classical, commands, inputs, options
+from hypocentre.cli.shared.options.declaring import number, required_number
 
 
 class Errors(classical.Errors, heading=options.ERRORS):
@@ -19,7 +19,7 @@ class Thickness(classical.Place, Errors, classical.Outcome):
     depth_km = number("--depth", "KM", "Focal depth.  [default: of --origin]")
 
 
-@runtime.command("thickness", Thickness)
+@commands.command("thickness", Thickness)
 def command(settings: Thickness) -> None:
     """Thickness of the layer that holds the focus, from Pg and P* or Pn.
 

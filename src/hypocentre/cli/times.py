@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, TextIO
 
 import click
 
-from hypocentre.cli.shared import inputs, options, runtime
-from hypocentre.cli.shared.loaded import loaded
-from hypocentre.cli.shared.parameters import names, number, numbers, pair
-from hypocentre.cli.shared.reading import Placing
+from hypocentre.cli.shared import commands, inputs, options, outputs
+from hypocentre.cli.shared.options.declaring import names, number, numbers, pair
+from hypocentre.cli.shared.options.reading import Placing
+from hypocentre.cli.shared.read_so_far import loaded
 from hypocentre.errors import listed, warn
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Times(options.ModelChoice, options.Stations, Placing, options.Output):
     phases = names("--phases", "Pg,Pn", "The phases.  [default: P,S, or a curve model's own]")
 
 
-@runtime.command("times", Times)
+@commands.command("times", Times)
 def command(settings: Times) -> None:
     """Print the travel times of a model.
 
@@ -73,14 +73,14 @@ def command(settings: Times) -> None:
 
         print_times(make_console(stream), model, times_km, coordinates)
 
-    runtime.emit(
+    outputs.emit(
         times,
         settings.output_format,
         settings.output,
         report,
         finer=0 if stations is None else finer_digits(stations),
     )
-    runtime.finish(len(absent) < len(times))
+    commands.finish(len(absent) < len(times))
 
 
 def _to_distances(model: Model, settings: Times) -> pd.DataFrame:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hypocentre.cli.shared import options, runtime
-from hypocentre.cli.shared.parameters import (
+from hypocentre.cli.shared import commands, options, outputs
+from hypocentre.cli.shared.options.declaring import (
     Option,
     Options,
     choice,
@@ -78,7 +78,7 @@ _CONFLICTS: dict[Option[object], list[Option[object]]] = {
 }
 
 
-@runtime.command("turning", Turn)
+@commands.command("turning", Turn)
 def command(settings: Turn) -> None:
     """Find how deep rays turn, or invert a curve into velocity against depth.
 
@@ -97,26 +97,26 @@ def command(settings: Turn) -> None:
         found = _solve(settings)
     except NotInvertibleError as refusal:
         click.echo(f"Not inverted: {printable(refusal)}", err=True)
-        runtime.finish(solved=False)
+        commands.finish(solved=False)
         return
     if isinstance(found, Inversion):
         table, solved = found.profile, True
     else:
         table, solved = found.rays, bool(found.rays["depth_km"].notna().any())
         if settings.model_out and found.reduced is not None:
-            runtime.emit(found.reduced, None, settings.model_out, exact=True)
+            outputs.emit(found.reduced, None, settings.model_out, exact=True)
     if settings.plot:
         from hypocentre.report.figures import save_figure
         from hypocentre.report.figures.turning import plot_turning
 
         save_figure(plot_turning(found), settings.plot)
-    runtime.emit(
+    outputs.emit(
         table,
         settings.output_format,
         settings.output,
         lambda stream: print_turning(make_console(stream), found),
     )
-    runtime.finish(solved)
+    commands.finish(solved)
 
 
 def _check_usage(settings: Turn) -> None:

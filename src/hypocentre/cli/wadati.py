@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from hypocentre.cli.shared import classical, inputs, options, runtime
-from hypocentre.cli.shared.parameters import Options, choice, flag, number
+from hypocentre.cli.shared import classical, commands, inputs, options
+from hypocentre.cli.shared.options.declaring import Options, choice, flag, number
 
 
 class Fit(Options):
@@ -23,7 +23,7 @@ class Wadati(options.Picks, Fit, classical.Outcome, options.Plot):
     """All the settings of a run."""
 
 
-@runtime.command("wadati", Wadati)
+@commands.command("wadati", Wadati)
 def command(settings: Wadati) -> None:
     """Origin time and Vp/Vs from P and S times, without stations or a model.
 

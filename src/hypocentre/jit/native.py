@@ -7,7 +7,6 @@ import pickle
 import struct
 from collections.abc import Callable, Hashable
 from functools import cache as once
-from importlib import import_module
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -109,7 +108,9 @@ def _load(code: MachineCode) -> _Loaded:
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     # The C library has all that kernels call; but on Windows LLVM finds it only through numba.
     if os.name != "posix" or not all(map(llvm.address_of_symbol, code.called)):
-        import_module("hypocentre.jit.shortcuts").load_runtime()
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code.image))
     engine.finalize_object()
     return _Loaded(_Door(engine.get_function_address(DOOR)), code.returns, engine)

@@ -89,11 +89,6 @@ def _remembering() -> Iterator[None]:
         del typing.resolve_function_type, target.get_abi_sizeof
 
 
-def load_runtime() -> None:
-    """Make known to LLVM the functions that numba itself provides."""
-    registry.cpu_target.target_context.refresh()
-
-
 def _door(library: Any, result: Any, n_words: int) -> Any:
     """`int door(int64 *words)`: calls the entry with the words, and leaves its value after them."""
     module, word = library.create_ir_module("door"), ir.IntType(64)

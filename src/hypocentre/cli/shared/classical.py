@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypedDict
 
-from hypocentre.cli.shared import inputs, options, runtime
-from hypocentre.cli.shared.loaded import loaded
-from hypocentre.cli.shared.parameters import Option, Options, number, pair, read, written
+from hypocentre.cli.shared import commands, inputs, options, outputs
+from hypocentre.cli.shared.options.declaring import Option, Options, number, pair, read, written
+from hypocentre.cli.shared.read_so_far import loaded
 from hypocentre.errors import counted, listed, warn
 
 if TYPE_CHECKING:
@@ -108,16 +108,16 @@ def conclude(
         outcomes = in_unit(outcomes, coordinates)
         residuals = None if residuals is None else in_unit(residuals, coordinates)
     output_format, output, detail = settings.output_format, settings.output, settings.event
-    as_text = runtime.chosen_format(output_format, output) == "text"
+    as_text = outputs.chosen_format(output_format, output) == "text"
     in_full = as_text and (detail or outcomes["event"].nunique() <= MOST_FULL_REPORTS)
     if residuals is not None and settings.residuals is not None:
-        runtime.emit(residuals, None, settings.residuals)
+        outputs.emit(residuals, None, settings.residuals)
     elif residuals is not None and not in_full:
         warn_of_unused(residuals)
-    runtime.emit(
+    outputs.emit(
         outcomes, output_format, output, lambda out: report(make_console(out), detail=bool(in_full))
     )
-    runtime.finish(solved=bool((outcomes["status"] != "failed").any()))
+    commands.finish(solved=bool((outcomes["status"] != "failed").any()))
 
 
 def warn_of_unused(residuals: pd.DataFrame) -> None:

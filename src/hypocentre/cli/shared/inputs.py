@@ -13,8 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hypocentre.cli.shared.files import files
-from hypocentre.cli.shared.loaded import loaded, warn_of_unused_model, warn_of_unused_station_lines
 from hypocentre.cli.shared.options import (
     Events,
     ModelChoice,
@@ -22,11 +20,17 @@ from hypocentre.cli.shared.options import (
     Picks,
     Stations,
 )
-from hypocentre.cli.shared.parameters import (
+from hypocentre.cli.shared.options.declaring import (
     OUTPUT_FILE,
 )
-from hypocentre.cli.shared.reading import Reading as Reading
-from hypocentre.cli.shared.reading import reading_options as reading_options
+from hypocentre.cli.shared.options.reading import Reading as Reading
+from hypocentre.cli.shared.options.reading import reading_options as reading_options
+from hypocentre.cli.shared.overwriting import files
+from hypocentre.cli.shared.read_so_far import (
+    loaded,
+    warn_of_unused_model,
+    warn_of_unused_station_lines,
+)
 from hypocentre.errors import InputError, listed, warn
 
 if TYPE_CHECKING:

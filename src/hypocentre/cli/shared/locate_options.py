@@ -2,7 +2,7 @@
 
 from hypocentre.cli.shared import inputs, options
 from hypocentre.cli.shared.magnitudes import Magnitudes
-from hypocentre.cli.shared.parameters import Options, count, flag, written
+from hypocentre.cli.shared.options.declaring import Options, count, flag, written
 
 
 class Details(Options, heading=options.OUTPUT):

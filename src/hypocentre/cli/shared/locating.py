@@ -11,10 +11,10 @@ from typing import Any
 import click
 import pandas as pd
 
-from hypocentre.cli.shared import cluster, inputs, options, results, runtime
+from hypocentre.cli.shared import cluster, inputs, options, outputs, results
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.pieces import pieces, rejoined
-from hypocentre.cli.shared.process import in_context
+from hypocentre.cli.shared.read_ahead import in_context
 from hypocentre.coordinates.boundary import Boundary
 from hypocentre.errors import counted, listed, printable, shows_progress, warn
 from hypocentre.formats.saving.table_writer import finer_digits
@@ -36,7 +36,7 @@ class Run:
 
     def __init__(self, settings: Locate, chunks: Iterator[pd.DataFrame], stack: ExitStack) -> None:
         self._settings, self._chunks, self._stack = settings, chunks, stack
-        self._format = runtime.chosen_format(settings.output_format, settings.output)
+        self._format = outputs.chosen_format(settings.output_format, settings.output)
         self._drawn = bool(settings.plot or settings.html)
         self._kept: list[Locations] = []
         self._n_pieces: deque[int] = deque()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from hypocentre.cli.shared import inputs
-from hypocentre.cli.shared.parameters import Options, choice, numbers, read
+from hypocentre.cli.shared.options.declaring import Options, choice, numbers, read
 from hypocentre.errors import InputError, listed
 from hypocentre.magnitude.scale import KINDS, MagnitudeScale
 

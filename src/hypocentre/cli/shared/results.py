@@ -7,11 +7,11 @@ from itertools import chain
 
 import click
 
-from hypocentre.cli.shared import runtime
-from hypocentre.cli.shared.files import files
+from hypocentre.cli.shared import outputs
 from hypocentre.cli.shared.magnitudes import Magnitudes
 from hypocentre.cli.shared.options import Catalogue, ModelChoice, Output, StationTerms
-from hypocentre.cli.shared.reading import Placing, Reading
+from hypocentre.cli.shared.options.reading import Placing, Reading
+from hypocentre.cli.shared.overwriting import files
 from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import warn
 from hypocentre.formats.saving.table_writer import TableWriter, finer_digits
@@ -22,12 +22,12 @@ def write_origins(
     settings: Output, results: Iterator[Locations], stack: ExitStack, *, detail: bool = False
 ) -> None:
     """Write the report or the origins. A file takes its place when `stack` closes."""
-    chosen = runtime.chosen_format(settings.output_format, settings.output)
+    chosen = outputs.chosen_format(settings.output_format, settings.output)
     if chosen == "text":
         from hypocentre.report.terminal.console import make_console
         from hypocentre.report.terminal.locations import print_locations
 
-        console = make_console(stack.enter_context(runtime.open_text(settings.output)))
+        console = make_console(stack.enter_context(outputs.open_text(settings.output)))
         print_locations(console, results, detail=detail, given=given_options())
         return
     from hypocentre.formats.write import origin_writer, tables_for
@@ -35,7 +35,7 @@ def write_origins(
     # Nothing is written until the inputs have proved readable, and fit for the format.
     first = next(results)
     tables_for(first, chosen)
-    stream = stack.enter_context(runtime.open_output(settings.output))
+    stream = stack.enter_context(outputs.open_output(settings.output))
     write = stack.enter_context(origin_writer(stream, chosen, finer_digits(first.stations)))
     for locations in chain([first], results):
         write(*tables_for(locations, chosen))
@@ -63,8 +63,8 @@ def table_writer(path: str | None, stack: ExitStack) -> TableWriter | None:
     """The writer of a side file, such as --residuals, if one is asked for."""
     if not path:
         return None
-    chosen = runtime.chosen_format(None, path, "csv")
-    stream = stack.enter_context(runtime.open_output(path))
+    chosen = outputs.chosen_format(None, path, "csv")
+    stream = stack.enter_context(outputs.open_output(path))
     return stack.enter_context(TableWriter(stream, "csv" if chosen == "text" else chosen))
 
 

@@ -7,12 +7,13 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from hypocentre import model_tables, tables
+from hypocentre import tables
 from hypocentre.coordinates.system import with_both
 from hypocentre.formats import readers
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import NoRowsError, NothingHeldError, Source
 from hypocentre.formats.tabular import reader as table
+from hypocentre.tables import models as model_tables
 
 Check = Callable[[pd.DataFrame], pd.DataFrame]
 

@@ -55,7 +55,7 @@ class Numbers(_Type):
 
 
 class File(click.types.StringParamType):
-    """A path, or "-". `runtime.Command` checks all files against each other before any work."""
+    """A path, or "-". `commands.Command` checks all files against each other before any work."""
 
     name = "file"
 

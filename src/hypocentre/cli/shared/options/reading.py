@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 import click
 
-from hypocentre.cli.shared.parameters import Option, Options, choice, flag, number, text
+from hypocentre.cli.shared.options.declaring import Option, Options, choice, flag, number, text
 
 if TYPE_CHECKING:
     from hypocentre.formats.sources.read_options import ReadKeywords

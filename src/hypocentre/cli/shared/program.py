@@ -1,4 +1,4 @@
-"""A command's process: start lean, keep both cores busy, and leave at once."""
+"""A command's process: start lean, and leave at once."""
 
 import atexit
 import ctypes
@@ -6,22 +6,15 @@ import gc
 import io
 import os
 import signal
-import stat
 import sys
-import threading
-from collections.abc import Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
-from itertools import chain, islice
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any
 
 import click
 
 EXIT_INTERRUPTED = 128 + signal.SIGINT
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
-
-Item = TypeVar("Item")
 
 
 class Program(click.Command):
@@ -104,56 +97,3 @@ class _Closed(io.RawIOBase):
 
 class _ClosedError(click.ClickException):
     exit_code = 2
-
-
-@contextmanager
-def outlasting_readers() -> Iterator[None]:
-    """Go on when `| head` has had enough: for a command that has files to write as well."""
-    with ExitStack() as stack:
-        for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
-            with suppress(io.UnsupportedOperation):
-                if stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode):
-                    raw = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
-                    text = io.TextIOWrapper(raw, stream.encoding, "replace", line_buffering=True)
-                    stack.enter_context(redirect(stack.enter_context(text)))
-        yield
-
-
-class _Pipe(io.FileIO):
-    def write(self, data: Any, /) -> int:
-        try:
-            return super().write(data)
-        except BrokenPipeError:
-            return len(data)
-
-
-def in_context(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, each drawn under the present click context in whichever thread asks.
-
-    That context is a thread's own, so it is never held between items: another may close this.
-    """
-    context = click.get_current_context()
-
-    def draw() -> list[Item]:
-        with context.scope(cleanup=False):
-            return list(islice(items, 1))
-
-    return chain.from_iterable(iter(draw, []))
-
-
-def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, the first of which is drawn from now on by another thread."""
-    lent, first = in_context(items), Future[list[Item]]()
-
-    def draw() -> None:
-        try:
-            first.set_result(list(islice(lent, 1)))
-        except BaseException as error:
-            first.set_exception(error)
-
-    def drawn() -> Iterator[Item]:
-        yield from first.result()
-        yield from items
-
-    threading.Thread(target=draw, daemon=True).start()
-    return drawn()

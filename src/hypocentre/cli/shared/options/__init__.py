@@ -2,7 +2,7 @@
 
 import click
 
-from hypocentre.cli.shared.parameters import (
+from hypocentre.cli.shared.options.declaring import (
     INPUT_FILE,
     NUMBER,
     Option,

@@ -1,10 +1,10 @@
-"""What every command does around its work: errors, warnings, exit codes and output.
+"""What every command does around its work: errors, warnings and exit codes.
 
-    @runtime.command("wadati", Wadati)
+    @commands.command("wadati", Wadati)
     def command(settings: Wadati) -> None:
         table = ...
-        runtime.emit(table, settings.output_format, settings.output, report)
-        runtime.finish(solved=...)
+        outputs.emit(table, settings.output_format, settings.output, report)
+        commands.finish(solved=...)
 
 The files that the settings name are checked before the work.
 """
@@ -19,16 +19,17 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from pathlib import PurePath
-from typing import IO, TYPE_CHECKING, Any, TextIO, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 import hypocentre
-from hypocentre.cli.shared.files import files
-from hypocentre.cli.shared.options import RUNNING, TABLE_FORMATS, Output, Plot, Quiet
-from hypocentre.cli.shared.parameters import INPUT_FILE, OUTPUT_FILE, File, Options
-from hypocentre.cli.shared.process import EXIT_INTERRUPTED, Program, outlasting_readers
+from hypocentre.cli.shared.closed_pipes import outlasting_readers
+from hypocentre.cli.shared.options import RUNNING, Output, Plot, Quiet
+from hypocentre.cli.shared.options.declaring import INPUT_FILE, OUTPUT_FILE, File, Options
+from hypocentre.cli.shared.outputs import chosen_format
+from hypocentre.cli.shared.overwriting import files
+from hypocentre.cli.shared.program import EXIT_INTERRUPTED, Program
 from hypocentre.errors import (
     QUIET,
     HypocentreError,
@@ -39,7 +40,7 @@ from hypocentre.errors import (
 )
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 Settings = TypeVar("Settings", bound=Options)
 
@@ -48,8 +49,6 @@ CONTEXT_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 
 version_option = click.version_option(hypocentre.__version__, prog_name="hypocentre")
 
 _MOST_WARNINGS = 50
-# Names that promise what no command writes.
-_NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".gz", ".zip")
 
 
 class Command(Program):
@@ -134,90 +133,6 @@ def finish(solved: bool) -> None:
     """End with exit code 1 unless something was solved."""
     if not solved:
         click.get_current_context().exit(EXIT_UNSOLVED)
-
-
-def chosen_format(output_format: str | None, output: str | None, default: str = "text") -> str:
-    """The format given by -f, else by the extension of -o if the command writes that."""
-    if output_format or output is None:
-        return (output_format or default).lower()
-    from hypocentre.formats.writers import format_of
-
-    parameters = click.get_current_context().command.params
-    kinds = [parameter.type for parameter in parameters if parameter.name == "output_format"]
-    choices = getattr(kinds[0], "choices", ()) if kinds else TABLE_FORMATS[1:]
-    implied, suffix = format_of(output), PurePath(output).suffix.lower()
-    if implied not in choices if implied else suffix in _NOT_WRITTEN:
-        raise InputError(f"{suffix} is not written here; choose -f {'|'.join(choices)}", output)
-    return implied or default
-
-
-@contextmanager
-def open_output(path: str | None) -> Iterator[IO[bytes]]:
-    """Standard output for None or "-", else a file that appears whole or not at all."""
-    if path is None or path == "-":
-        sys.stdout.flush()
-        yield _Terminal() if sys.stdout.isatty() else sys.stdout.buffer  # type: ignore[misc]
-        return
-    from hypocentre.formats.saving.atomic import atomic_file
-
-    if not files().has_output(path):
-        files().add_output(path)
-    with atomic_file(path) as file:
-        yield file
-
-
-@contextmanager
-def open_text(path: str | None) -> Iterator[TextIO]:
-    """As `open_output`, for a text report. A file is UTF-8."""
-    if path is None or path == "-":
-        yield sys.stdout
-        return
-    with open_output(path) as file:
-        text = io.TextIOWrapper(file, "utf-8", "replace")
-        try:
-            yield text
-        finally:
-            text.detach()
-
-
-def emit(
-    table: pd.DataFrame,
-    output_format: str | None,
-    output: str | None,
-    report: Callable[[TextIO], object] | None = None,
-    *,
-    exact: bool = False,
-    finer: int = 0,
-) -> None:
-    """Write a result as -f and -o ask: the table, or for text what `report` writes to a stream.
-
-    Without a `report`, the default is CSV. With `exact`, numbers are not rounded; `finer`
-    adds decimals for a small network.
-    """
-    chosen = chosen_format(output_format, output)
-    if chosen == "text" and report:
-        with open_text(output) as text:
-            report(text)
-        return
-    from hypocentre.formats.saving.table_writer import write_table
-
-    with open_output(output) as stream:
-        write_table(table, stream, "csv" if chosen == "text" else chosen, exact=exact, finer=finer)
-
-
-class _Terminal(io.RawIOBase):
-    """Standard output when it is a terminal, which users' text must not drive."""
-
-    def writable(self) -> bool:
-        return True
-
-    def isatty(self) -> bool:
-        return True
-
-    def write(self, data: Any, /) -> int:
-        lines = bytes(data).decode(errors="replace").split("\n")
-        sys.stdout.write("\n".join(map(printable, lines)))
-        return len(data)
 
 
 @contextmanager
