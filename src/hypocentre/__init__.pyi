@@ -25,6 +25,7 @@ from .errors import HypocentreError as HypocentreError
 from .errors import HypocentreWarning as HypocentreWarning
 from .errors import InputError as InputError
 from .formats.differential.read import read_differential as read_differential
+from .formats.models.write import write_model3d as write_model3d
 from .formats.quakeml.obspy_bridge import from_obspy as from_obspy
 from .formats.quakeml.obspy_bridge import to_obspy as to_obspy
 from .formats.read import read_model as read_model

@@ -71,6 +71,15 @@ class Boundary:
         table = _turned_rays(table, bearings, self.coordinates, back=False)
         return columns.in_unit(columns.with_plane(table, self.coordinates), self.coordinates)
 
+    def model3d(self, nodes: pd.DataFrame) -> pd.DataFrame:
+        """A 3-D model's table, in the frame. Its nodes stay where they are, so nothing is lost."""
+        coordinates = self.coordinates
+        nodes = columns.with_height(columns.with_plane(nodes, coordinates), coordinates)
+        nodes = columns.in_unit(nodes, coordinates)
+        if coordinates.frame.on_earth:
+            nodes.attrs["crs"] = coordinates.frame.text
+        return nodes
+
     def located(self, locations: Result) -> Result:
         """The result of `locate` or `relocate`, in the frame."""
         tables = _tables(locations)
@@ -81,6 +90,8 @@ class Boundary:
             elif name in ("residuals", "conditions") and "event" in table:
                 bearings = _at_events(table, tables["origins"], self.coordinates)
                 changed[name] = self.rays(table, bearings)
+            elif name == "model3d":
+                changed[name] = self.model3d(table)
             elif name == "pairs":
                 changed[name] = columns.in_unit(table, self.coordinates)
             elif name == "terms" and not self.coordinates.frame.on_earth:

@@ -1,22 +1,30 @@
 """The checks of the tables that hold models."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from hypocentre.errors import InputError
+from hypocentre.errors import InputError, counted, warn
 from hypocentre.tables import (
     check_choice,
     check_number,
     check_text,
+    line_of,
     refuse,
     source_of,
     with_columns,
 )
+from hypocentre.tables.grids import DEGREES, SPEEDS, NodeArrays, check_shape, horizontal_axes
 
 INTERPOLATIONS = ("constant", "linear")
 DATUMS = ("sea-level", "stations")
 
 _SPEED = (0.01, 20, "km/s, above 0 and at most 20")
+# A tomography goes astray in its unsampled corners. Swapped columns or a wrong unit spoil far more
+# than this part of the nodes.
+_FEW_NODES = 0.1
 
 
 def as_layers(table: pd.DataFrame) -> pd.DataFrame:
@@ -42,18 +50,14 @@ def as_layers(table: pd.DataFrame) -> pd.DataFrame:
 
 def grid_axes(table: pd.DataFrame) -> tuple[str, str] | None:
     """The two horizontal columns of a 3-D model, or None for any other table."""
-    pairs = (("longitude", "latitude"), ("x_km", "y_km"))
-    found = [(x, y) for x, y in pairs if x in table and y in table]
-    # Tomography often gives both, and then its nodes are on a grid in only one of them.
-    if len(found) > 1:
-        found.sort(key=lambda pair: table[pair[0]].nunique() * table[pair[1]].nunique())
-    return found[0] if found else None
+    return horizontal_axes(table, (DEGREES, ("x_km", "y_km")))
 
 
 def as_grid(table: pd.DataFrame) -> pd.DataFrame:
     """Check a 3-D model: longitude and latitude, or x_km and y_km; depth_km, vp_km_s, [vs_km_s].
 
-    A speed that is empty or next to zero marks a node without one, and becomes NaN.
+    A speed that is empty or next to zero marks a node without one, and becomes NaN. So
+    do impossible speeds, with a warning, if they are few.
     """
     if (axes := grid_axes(table)) is None:
         raise InputError(
@@ -67,12 +71,54 @@ def as_grid(table: pd.DataFrame) -> pd.DataFrame:
     for column in ("x_km", "y_km"):
         check_number(table, column, -5e4, 5e4, "km (is it metres?)", required=column in axes)
     check_number(table, "depth_km", -1000, 6371, "km below sea level", required=True)
-    for column in ("vp_km_s", "vs_km_s"):
+    speeds = [column for column in SPEEDS if column in table]
+    if all(table[column].dtype.kind in "fiu" for column in speeds):
+        wrong = _impossible([table[column].to_numpy(float, na_value=np.nan) for column in speeds])
+        if 0 < wrong.sum() <= _FEW_NODES * len(table):
+            first = int(wrong.argmax())
+            words = _about_impossible(wrong.sum(), table[speeds].iloc[first].tolist())
+            warn(f"{words}; they are taken as holes", source_of(table), line_of(table, first))
+            table = table.assign(**{column: table[column].mask(wrong) for column in speeds})
+    for column in speeds:
         check_number(table, column, 0, 20, "km/s, at most 20; or 0 or empty where there is none")
-        if column in table:
-            table[column] = table[column].where(table[column] >= _SPEED[0])
+        table[column] = table[column].where(table[column] >= _SPEED[0])
     _check_ratio(table)
     return table
+
+
+def check_arrays(nodes: NodeArrays) -> None:
+    """As `as_grid`, for a model held as arrays, which are changed in place."""
+    check_shape(nodes.shape, nodes.source)
+    ends = NodeArrays({name: axis[[0, -1]] for name, axis in nodes.axes.items()}, {}, nodes.attrs)
+    as_grid(ends.table().assign(vp_km_s=np.nan))
+    speeds = [nodes.values[name] for name in SPEEDS if name in nodes.values]
+    count, first = 0, []
+    # A plane at a time, since the arrays may fill much of the memory.
+    for planes in zip(*speeds, strict=True):
+        wrong = _impossible(planes)
+        if wrong.any() and not count:
+            first = [plane[wrong][0] for plane in planes]
+        count += int(wrong.sum())
+        for plane in planes:
+            plane[wrong | (plane < _SPEED[0])] = np.nan
+    if count > _FEW_NODES * speeds[0].size:
+        remedy = "speeds must be in km/s, at most 20, and Vs must be less than Vp"
+        raise InputError(f"{_about_impossible(count, first)}; {remedy}", nodes.source)
+    if count:
+        warn(f"{_about_impossible(count, first)}; they are taken as holes", nodes.source)
+
+
+def _impossible(speeds: Sequence[NDArray[np.floating]]) -> NDArray[np.bool_]:
+    """Where Vp, or the Vs after it, is one that no rock has."""
+    wrong: NDArray[np.bool_] = np.any([(each < 0) | (each > _SPEED[1]) for each in speeds], axis=0)
+    if len(speeds) == 2:
+        wrong |= (speeds[1] >= speeds[0]) & (speeds[0] >= _SPEED[0])
+    return wrong
+
+
+def _about_impossible(count: int, first: Sequence[float]) -> str:
+    speeds = " and ".join(f"{name} {v:g}" for name, v in zip(("Vp", "Vs"), first, strict=False))
+    return f"the speeds are impossible at {counted(count, 'node')} (the first has {speeds} km/s)"
 
 
 def _check_ratio(table: pd.DataFrame) -> None:

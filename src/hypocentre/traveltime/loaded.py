@@ -1,6 +1,7 @@
 """A model once it is loaded, and how each kind is made from its table."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,13 +10,15 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hypocentre.errors import InputError
+from hypocentre.tables.grids import NodeArrays
 from hypocentre.traveltime.arrival import Packed
 from hypocentre.traveltime.curves import models as curve_models
 from hypocentre.traveltime.gridded.lookup import NO_GRIDS, Table
+from hypocentre.traveltime.gridded.nodes import check_spacing, grid_of
 from hypocentre.traveltime.layered import profiles
 from hypocentre.traveltime.layered.gradients import NO_PROFILE
 from hypocentre.traveltime.layered.rays import NO_LAYERS
-from hypocentre.traveltime.reading import Wishes, as_one_table
+from hypocentre.traveltime.reading import Speeds, Wishes, as_one_table
 from hypocentre.traveltime.spherical import models as spherical_models
 from hypocentre.traveltime.spherical.lookup import NO_TABLES
 from hypocentre.traveltime.spherical.tables import SphericalTables
@@ -99,15 +102,15 @@ def spherical(name: str, table: pd.DataFrame | None, tables: SphericalTables) ->
     return Model(name, "spherical", table, _EMPTY._replace(tables=tables, bottom_km=DEEPEST_KM))
 
 
-def from_tables(name: str, tables: list[pd.DataFrame], wishes: Wishes) -> Model:
+def from_tables(name: str, tables: Sequence[Speeds], wishes: Wishes) -> Model:
     """A model of whatever kind one table is, or two for P and S."""
     kind, table = as_one_table(tables, wishes)
+    if isinstance(table, NodeArrays):
+        return _gridded(name, table, wishes)
     if kind == "curves":
         return Model(name, kind, table, _EMPTY._replace(curves=curve_models.pack_curves(table)))
     if kind == "spherical":
         return spherical(name, table, spherical_models.tables_for(table))
-    if kind == "gridded":
-        return _gridded(name, table, wishes)
     layers, vs_words = profiles.completed(table, wishes.vp_vs)
     flat, profile = profiles.pack_profile(layers)
     hung = profiles.is_hung(layers)
@@ -115,11 +118,12 @@ def from_tables(name: str, tables: list[pd.DataFrame], wishes: Wishes) -> Model:
     return Model(name, kind, layers, packed, description=profiles.described(layers, vs_words))
 
 
-def _gridded(name: str, table: pd.DataFrame, wishes: Wishes) -> Model:
-    from hypocentre.traveltime.gridded.nodes import grid_of
+def _gridded(name: str, nodes: NodeArrays, wishes: Wishes) -> Model:
     from hypocentre.traveltime.gridded.volume import described, volume_of
 
-    grid, vs_words = grid_of(table, wishes.frame, wishes.vp_vs)
+    grid, vs_words = grid_of(nodes, wishes.frame, wishes.vp_vs)
+    if wishes.spacing_km:
+        check_spacing(grid, wishes.spacing_km, nodes.source)
     volume = volume_of(grid, wishes.spacing_km)
     top_km, bottom_km = float(grid.depth_km[0]), min(float(grid.depth_km[-1]), DEEPEST_KM)
     grids = Table.zeros(1)

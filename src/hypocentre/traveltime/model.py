@@ -13,22 +13,22 @@ from hypocentre import phases
 from hypocentre.arrays import Floats
 from hypocentre.coordinates.frames import Frame
 from hypocentre.errors import InputError, listed, warn
-from hypocentre.formats import read
+from hypocentre.formats.models.read import read_speeds
 from hypocentre.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 from hypocentre.jit import Rows
-from hypocentre.tables import source_of
+from hypocentre.tables.grids import NodeArrays
 from hypocentre.tables.planes import HIGHEST_KM
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM, Query, fill_arrivals
 from hypocentre.traveltime.curves import models as curve_models
 from hypocentre.traveltime.loaded import DEEPEST_KM as DEEPEST_KM
 from hypocentre.traveltime.loaded import Model as Model
 from hypocentre.traveltime.loaded import from_tables, joined, spherical
-from hypocentre.traveltime.reading import Wishes
+from hypocentre.traveltime.reading import Speeds, Wishes
 from hypocentre.traveltime.spherical import models as spherical_models
 
 DEFAULT_MODEL = "ak135"
 
-ModelSource = Model | pd.DataFrame | str | PathLike[str]
+ModelSource = Model | pd.DataFrame | NodeArrays | str | PathLike[str]
 
 
 def load_model(
@@ -82,7 +82,7 @@ def load_model(
 
 
 def _load(model: ModelSource | Sequence[ModelSource], wishes: Wishes) -> Model:
-    several = [model] if isinstance(model, Model | pd.DataFrame | str | PathLike) else list(model)
+    several = [model] if isinstance(model, Model | Speeds | str | PathLike) else list(model)
     if len(several) == 1 and isinstance(only := several[0], Model):
         if wishes != Wishes():
             raise InputError("this model is already loaded; give such options to load_model once")
@@ -94,19 +94,22 @@ def _load(model: ModelSource | Sequence[ModelSource], wishes: Wishes) -> Model:
         if name in curve_models.BUILT_IN:
             return from_tables(name, [curve_models.built_in_curves(name)], wishes)
     tables = [_table(each, alone=len(several) == 1) for each in several]
-    return from_tables(" and ".join(source_of(each) or "table" for each in tables), tables, wishes)
+    name = " and ".join(each.attrs.get("source") or "table" for each in tables)
+    return from_tables(name, tables, wishes)
 
 
-def _table(model: ModelSource, alone: bool) -> pd.DataFrame:
-    if isinstance(model, pd.DataFrame):
+def _table(model: ModelSource, alone: bool) -> Speeds:
+    if isinstance(model, Speeds):
         return model
     # NonLinLoc's users name a grid by either of its files, or by what their names share.
-    for ending in () if isinstance(model, Model) else (".hdr", ".P.mod.hdr"):
-        header = Path(str(model).removesuffix(".buf") + ending)
+    for ending in () if isinstance(model, Model) else (".mod.hdr", ".hdr", ".P.mod.hdr"):
+        header = Path(
+            str(model).removesuffix(".buf").removesuffix(".hdr").removesuffix(".mod") + ending
+        )
         if header.is_file() and (str(model).endswith(".buf") or not Path(str(model)).is_file()):
-            return read.read_model(header)
+            return read_speeds(header)
     if not isinstance(model, Model) and (model == "-" or Path(model).exists()):
-        return read.read_model(model)
+        return read_speeds(model)
     if isinstance(model, Model) or not alone:
         raise InputError(
             f"{getattr(model, 'name', model)} is not a file; two models must be the P and the S "

@@ -1,7 +1,8 @@
 """How the tables of a model are to be taken: their kind, the user's wishes, and P with S."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,16 @@ import pandas as pd
 from hypocentre.coordinates.frames import Frame
 from hypocentre.errors import InputError
 from hypocentre.tables import source_of
-from hypocentre.tables.models import DATUMS, INTERPOLATIONS, as_grid, as_layers, grid_axes
+from hypocentre.tables.grids import NodeArrays
+from hypocentre.tables.models import DATUMS, INTERPOLATIONS, as_layers, grid_axes
+from hypocentre.traveltime.gridded.nodes import checked_arrays
 from hypocentre.traveltime.layered import profiles
+
+# A large grid is never made into a table.
+Speeds = pd.DataFrame | NodeArrays
+
+_S_ALONE = "this model holds S speeds only; give the P model with a second -m, or --vp-vs"
+_HAS_BOTH = "this model has both P and S speeds, so a second one cannot be used with it"
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,9 @@ class Wishes:
             raise InputError(f"the frame and the grid spacing are for 3-D models, not {name}")
 
 
-def _kind_of(table: pd.DataFrame) -> str:
+def _kind_of(table: Speeds) -> str:
+    if isinstance(table, NodeArrays):
+        return "gridded"
     if "c0" in table:
         return "curves"
     if table.attrs.get("kind") == "spherical" or "boundary" in table:
@@ -57,34 +68,34 @@ def _kind_of(table: pd.DataFrame) -> str:
     return "gridded" if is_3d else "layered"
 
 
-def as_one_table(tables: list[pd.DataFrame], wishes: Wishes) -> tuple[str, pd.DataFrame]:
+def as_one_table(given: Sequence[Speeds], wishes: Wishes) -> tuple[str, Speeds]:
     """The kind of a model given as one table, or as two for P and S, and its one table."""
-    kinds = {_kind_of(table) for table in tables}
-    if not (len(tables) == 1 or (len(tables) == 2 and kinds in ({"layered"}, {"gridded"}))):
+    kinds = {_kind_of(table) for table in given}
+    if not (len(given) == 1 or (len(given) == 2 and kinds in ({"layered"}, {"gridded"}))):
         raise InputError(
             "give one model, or two local ones of the same kind that hold the P and the S speeds; "
             "--beyond adds a global model to a local one"
         )
     if (kind := kinds.pop()) not in ("layered", "gridded"):
-        return kind, tables[0]
-    tables = [as_grid(each) if kind == "gridded" else _layers(each, wishes) for each in tables]
+        return kind, given[0]
+    if len(given) == 2 and wishes.vp_vs is not None:
+        raise InputError("give either a model for S or Vp/Vs, not both")
+    if kind == "gridded":
+        grids = [checked_arrays(each) for each in given]
+        return kind, _paired_grids(grids) if grids[1:] else _grid_with_p(grids[0], wishes.vp_vs)
+    tables = [_layers(each, wishes) for each in given if isinstance(each, pd.DataFrame)]
     if len(tables) == 1:
         return kind, _with_p(tables[0], wishes.vp_vs)
-    if wishes.vp_vs is not None:
-        raise InputError("give either a model for S or Vp/Vs, not both")
     tables = [
         table.drop(columns="vs_km_s") if table.attrs.get("s_from_sibling") else table
         for table in tables
     ]
     for table in tables:
         if "vs_km_s" in table and table["vs_km_s"].notna().any():
-            raise InputError(
-                "this model has both P and S speeds, so a second one cannot be used with it",
-                source_of(table),
-            )
+            raise InputError(_HAS_BOTH, source_of(table))
     # Whatever their order or titles, S is the slower.
     p, s = sorted(tables, key=lambda table: -table["vp_km_s"].max())
-    table = _paired_grids(p, s) if kind == "gridded" else profiles.paired(p, s)
+    table = profiles.paired(p, s)
     table.attrs["source"] = " and ".join(source_of(each) or "table" for each in (p, s))
     return kind, table
 
@@ -99,19 +110,30 @@ def _with_p(table: pd.DataFrame, vp_vs: float | None) -> pd.DataFrame:
     if table.attrs.get("wave") != "S" or "vs_km_s" in table:
         return table
     if vp_vs is None:
-        raise InputError(
-            "this model holds S speeds only; give the P model with a second -m, or --vp-vs",
-            source_of(table),
-        )
+        raise InputError(_S_ALONE, source_of(table))
     table = table.assign(vp_km_s=table["vp_km_s"] * vp_vs)
     del table.attrs["wave"]
     return table
 
 
-def _paired_grids(p: pd.DataFrame, s: pd.DataFrame) -> pd.DataFrame:
-    places = [*(grid_axes(p) or ()), "depth_km"]
-    p, s = (each.sort_values([name for name in places if name in each]) for each in (p, s))
-    same = np.array_equal(p[places], s.reindex(columns=places))
+def _grid_with_p(nodes: NodeArrays, vp_vs: float | None) -> NodeArrays:
+    """As `_with_p`."""
+    if nodes.attrs.get("wave") != "S" or "vs_km_s" in nodes.values:
+        return nodes
+    if vp_vs is None:
+        raise InputError(_S_ALONE, nodes.source)
+    return replace(nodes, values={"vp_km_s": nodes.values["vp_km_s"] * vp_vs})
+
+
+def _paired_grids(grids: list[NodeArrays]) -> NodeArrays:
+    for nodes in grids:
+        own_s = not np.isnan(nodes.values.get("vs_km_s", np.nan)).all()
+        if own_s and not nodes.attrs.get("s_from_sibling"):
+            raise InputError(_HAS_BOTH, nodes.source)
+    p, s = sorted(grids, key=lambda nodes: -np.fmax.reduce(nodes.values["vp_km_s"], axis=None))
+    same = all(np.array_equal(axis, s.axes.get(name, ())) for name, axis in p.axes.items())
     if not same or p.attrs.get("frame") != s.attrs.get("frame"):
-        raise InputError("the P and the S model must have the same nodes", source_of(s))
-    return as_grid(p.assign(vs_km_s=s["vp_km_s"].to_numpy()))
+        raise InputError("the P and the S model must have the same nodes", s.source)
+    values = {"vp_km_s": p.values["vp_km_s"], "vs_km_s": s.values["vp_km_s"]}
+    source = " and ".join(each.source or "table" for each in (p, s))
+    return checked_arrays(NodeArrays(p.axes, values, p.attrs | {"source": source}))

@@ -160,7 +160,7 @@ def model_source() -> str | tuple[str, ...] | None:
 
 def load_model() -> Model:
     """The model that the options of `ModelChoice` ask for; by default the pick file's own."""
-    from hypocentre.formats.read import read_model
+    from hypocentre.formats.models.read import read_speeds
     from hypocentre.traveltime import model
 
     wanted, coordinates = ModelChoice.current(), loaded().coordinates
@@ -174,7 +174,7 @@ def load_model() -> Model:
         files().add_input(wanted.beyond[1])
     # `load_model` reads a file as it stands, and knows the built-in names.
     sources = [
-        read_model(each, **options)
+        read_speeds(each, **options)
         if any(options.values()) and isinstance(each, str) and (each == "-" or Path(each).is_file())
         else each
         for each in (source if isinstance(source, tuple) else [source])

@@ -12,9 +12,9 @@ import pandas as pd
 
 from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, warn
-from hypocentre.formats.models.grid_tables import grid_table
 from hypocentre.formats.parsing.fields import NUMBER, number
 from hypocentre.formats.sources.source import Source
+from hypocentre.tables.grids import NodeArrays
 
 # Counts of three digits run together.
 _FIRST_LINE = re.compile(r"\s*(?:[01]?\.\d+|1\.?)\s+(\d+)\s+(\d+)\s+(\d+)(?:\s.*)?")
@@ -62,8 +62,8 @@ def read_model(source: Source) -> pd.DataFrame:
         speeds["vs_km_s"] = blocks[1]
     elif len(blocks) > 1:
         speeds["vs_km_s"] = blocks[0] / np.where(blocks[1] > 0, blocks[1], np.nan)
-    table = grid_table({"depth_km": depth_km, "y_km": y_km, "x_km": x_km}, speeds)
-    table.attrs["either_handed"] = True
+    axes = {"depth_km": depth_km, "y_km": y_km, "x_km": x_km}
+    table = NodeArrays(axes, speeds, {"either_handed": True}).table()
     return table[["x_km", "y_km", "depth_km", *speeds]]
 
 

@@ -16,6 +16,7 @@ from hypocentre.formats.tabular.roles import TERM_NUMBERS
 from hypocentre.formats.tabular.stations import station_codes
 from hypocentre.formats.tabular.times import TimeReader
 from hypocentre.tables import line_of
+from hypocentre.tables.grids import QUANTITIES
 
 _GRADIENTS = {"vp_km_s": "gradient", "vs_km_s": "vs_gradient"}
 _ORIGIN_TEXTS = ("status", "method", "quality", "model", "flags", "reason")
@@ -44,6 +45,9 @@ def model(cells: Cells) -> pd.DataFrame:
     if places:
         read = {"longitude": degrees, "latitude": degrees}
         columns |= {role: read.get(role, numbers)(cells, role) for role in sum(places, ())}
+        if set(cells.header.labels) & (extras := QUANTITIES.keys() - columns.keys()):
+            others = _others(cells, list(columns), prefix=("vp_", "vs_", "checker_"))
+            columns |= {name: each for name, each in others.items() if name in extras}
         return _of_kind("gridded", cells.frame(columns))
     table = cells.frame(columns | present_numbers(cells, *_GRADIENTS.values()))
     return _of_kind("layered", table)
@@ -110,7 +114,7 @@ def origins(cells: Cells, times: TimeReader) -> pd.DataFrame:
     return times.dated(table) if times.undated else table
 
 
-def _others(cells: Cells, taken: list[str], prefix: str = "") -> dict[str, Any]:
+def _others(cells: Cells, taken: list[str], prefix: str | tuple[str, ...] = "") -> dict[str, Any]:
     """The columns outside some roles, under their own labels: as numbers where they are."""
     positions = {cells.header.roles[role].position for role in cells.present(*taken)}
     others = {}

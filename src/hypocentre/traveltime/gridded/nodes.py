@@ -10,11 +10,10 @@ from hypocentre.arrays import Floats
 from hypocentre.coordinates.frames import NOWHERE, Frame, frame_of
 from hypocentre.errors import InputError, counted, warn
 from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.tables import DEFAULT_VP_VS, refuse, source_of
-from hypocentre.tables.models import grid_axes
+from hypocentre.tables import DEFAULT_VP_VS
+from hypocentre.tables.grids import SPEEDS, NodeArrays, around, arrays_of, cells_of
+from hypocentre.tables.models import as_grid, check_arrays, grid_axes
 
-# Nodes that fill less of their axes' grid than this are scattered, or turned from its axes.
-_LEAST_FILLED = 0.1
 # No plane can stand for a wider part of the Earth.
 _WIDEST_DEG = 90.0
 
@@ -43,8 +42,7 @@ class Grid:
         """The grid's own x and y."""
         if self.frame:
             return self.frame.from_geographic(latitude, longitude)
-        west = (self.x[0] + self.x[-1]) / 2 - 180
-        return (np.asarray(longitude) - west) % 360 + west, np.asarray(latitude, float)
+        return around(longitude, self.x), np.asarray(latitude, float)
 
     def km_per_unit(self, y: ArrayLike) -> tuple[Floats, float]:
         """Roughly, of x and of y."""
@@ -66,7 +64,7 @@ class Grid:
 
         Beyond the grid they are those of its nearest face.
         """
-        (i, u), (j, v), (k, w) = map(_cells, (self.x, self.y, self.depth_km), (x, y, depth_km))
+        (i, u), (j, v), (k, w) = map(cells_of, (self.x, self.y, self.depth_km), (x, y, depth_km))
         levels, k = np.unique([k, k + 1], return_inverse=True)
         i, j, u, v, k = i[..., None], j[..., None], u[..., None], v[..., None], k.reshape(2, -1)
         columns = (1 - u) * ((1 - v) * values[i, j, levels] + v * values[i, j + 1, levels])
@@ -81,106 +79,91 @@ class Grid:
         return pd.DataFrame(nodes).assign(interpolation="linear")
 
 
-def _cells(axis: Floats, at: Floats) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-    position = np.asarray(np.interp(at, axis, np.arange(len(axis))))
-    cell = np.minimum(position.astype(np.intp), len(axis) - 2)
-    return cell, (position - cell).astype(np.float32)
-
-
-def grid_of(
-    table: pd.DataFrame, frame: str | Frame | None, vp_vs: float | None
-) -> tuple[Grid, str]:
-    """The grid of a checked table of nodes, and the words for where its Vs came from."""
+def checked_arrays(model: pd.DataFrame | NodeArrays) -> NodeArrays:
+    """The speeds of a 3-D model, checked and as arrays."""
+    if isinstance(model, NodeArrays):
+        check_arrays(model)
+        return model
+    table = as_grid(model)
     names = grid_axes(table)
     assert names is not None
-    placed = _frame(table, names[0] == "x_km", frame)
-    if placed is None and table[names[1]].abs().max() > 90:
-        raise InputError("the model's y is beyond 90, and so is not in degrees", source_of(table))
-    columns = [table[name].to_numpy() for name in (*names, "depth_km")]
-    if placed is None:
-        columns[0] = _unwrapped(columns[0])
-    found = [pd.factorize(column.round(9), sort=True) for column in columns]
-    x, y, depth_km = axes = [np.asarray(axis, float) for _, axis in found]
-    _check_shape(table, axes, placed is None)
-    shape = (len(x), len(y), len(depth_km))
-    node = np.ravel_multi_index([index for index, _ in found], shape)
+    return arrays_of(table, (*names, "depth_km"), [name for name in SPEEDS if name in table])
 
-    given = table.reindex(columns=["vp_km_s", "vs_km_s"]).to_numpy(np.float32).T
-    speeds = np.full((2, *shape), np.nan, np.float32)
-    speeds.reshape(2, -1)[:, node] = given
-    kept = speeds.reshape(2, -1)[:, node]
-    refuse(
-        table,
-        ((kept != given) & ~(np.isnan(kept) & np.isnan(given))).any(axis=0),
-        lambda _: "this node is listed again with other speeds; set a jump's two depths 1 m apart",
+
+def grid_of(nodes: NodeArrays, frame: str | Frame | None, vp_vs: float | None) -> tuple[Grid, str]:
+    """The grid of checked arrays, and the words for where its Vs came from."""
+    x, y, depth_km = nodes.axes.values()
+    placed = _frame(nodes, frame)
+    if placed is None and np.abs(y).max() > 90:
+        raise InputError("the model's y is beyond 90, and so is not in degrees", nodes.source)
+    if placed is None and not nodes.in_degrees:
+        table = nodes.table().rename(columns={"x_km": "longitude", "y_km": "latitude"})
+        return grid_of(checked_arrays(table), None, vp_vs)
+    if max(np.ptp(x), np.ptp(y)) > _WIDEST_DEG * (KM_PER_DEG if placed else 1):
+        raise InputError(
+            f"the model is over {_WIDEST_DEG:g}° wide, and 3-D models are taken as flat; "
+            "cut out the region of the network",
+            nodes.source,
+        )
+    speeds = np.empty((2, *nodes.shape), np.float32)
+    speeds[0], speeds[1] = (
+        nodes.values["vp_km_s"],
+        np.nan if vp_vs else nodes.values.get("vs_km_s", np.nan),
     )
-    holes = np.isnan(speeds[0])
-    missing = np.isnan(speeds[1]) | bool(vp_vs)
-    speeds[1, missing] = speeds[0, missing] / (vp_vs or DEFAULT_VP_VS)
-    if holes.any():
-        _fill(speeds, holes, depth_km, source_of(table))
+    holes, missing = np.isnan(speeds[0]), np.isnan(speeds[1])
+    np.divide(speeds[0], vp_vs or DEFAULT_VP_VS, out=speeds[1], where=missing)
     ratio = f"Vp/Vs {vp_vs or DEFAULT_VP_VS:g}{'' if missing.all() else ' where Vs is missing'}"
+    missing[holes] = False
+    if holes.any():
+        _fill(speeds, holes, depth_km, nodes.source)
     grid = Grid(placed, x, y, depth_km, speeds, holes if holes.any() else None)
     if not np.isfinite(grid.to_geographic(x[[0, 0, -1, -1]], y[[0, -1, 0, -1]])).all():
-        raise InputError("the model's frame puts its corners off the Earth", source_of(table))
-    return grid, ratio if (missing & ~holes).any() else "its own Vs"
+        raise InputError("the model's frame puts its corners off the Earth", nodes.source)
+    return grid, ratio if missing.any() else "its own Vs"
 
 
-def _frame(table: pd.DataFrame, is_plane: bool, text: str | Frame | None) -> Frame | None:
+def check_spacing(grid: Grid, spacing_km: float, source: str | None) -> None:
+    """Refuse a step of the time tables that would stride over the whole model."""
+    along_x, along_y = grid.km_per_unit(grid.y.mean())
+    if spacing_km > (width_km := np.minimum(np.ptp(grid.x) * along_x, np.ptp(grid.y) * along_y)):
+        raise InputError(
+            f"the grid spacing is {spacing_km:g} km, and the model is only {width_km:.3g} km "
+            "across; give the spacing in km, or leave it out",
+            source,
+        )
+
+
+def _frame(nodes: NodeArrays, text: str | Frame | None) -> Frame | None:
     """A `Frame` is the stations', and serves a model in x and y that has none of its own."""
+    is_plane = not nodes.in_degrees
     if isinstance(text, Frame):
-        if not is_plane or "frame" in table.attrs:
-            return _frame(table, is_plane, None)
+        if not is_plane or "frame" in nodes.attrs:
+            return _frame(nodes, None)
         if text.on_earth:
             return text
         text = NOWHERE
     if text == NOWHERE and is_plane:
-        return Frame.nowhere(table["x_km"], table["y_km"])
+        return Frame.nowhere(nodes.axes["x_km"], nodes.axes["y_km"])
     if text == "degrees":
         return None
     if not is_plane:
         if text is not None:
-            raise InputError("this model is in degrees, and so takes no frame", source_of(table))
+            raise InputError("this model is in degrees, and so takes no frame", nodes.source)
         return None
-    if (text := table.attrs.get("frame") if text is None else text) is None:
+    if (text := nodes.attrs.get("frame") if text is None else text) is None:
         raise InputError(
             "the model's x and y are not placed on the Earth; give --model-frame with LAT,LON of "
             "their origin, and X_AZIMUTH,Y_AZIMUTH after it unless they point east and north; or "
             "with an EPSG code or a NonLinLoc TRANS statement; or 'degrees' if that is their unit",
-            source_of(table),
+            nodes.source,
         )
-    if table.attrs.get("either_handed") and len(text.replace(",", " ").split()) == 2:
+    if nodes.attrs.get("either_handed") and len(text.replace(",", " ").split()) == 2:
         raise InputError(
             "x points west in SIMULPS itself, and east in hypoDD and tomoDD; add the azimuths of x "
             f"and y to the frame, such as {text},270,0 or {text},90,0",
-            source_of(table),
+            nodes.source,
         )
     return frame_of(text)
-
-
-def _unwrapped(longitude: Floats) -> Floats:
-    """Longitudes that run on across 180° or 0°: the widest gap between them is left outside."""
-    known = np.sort(pd.unique(longitude) % 360)
-    west = known[(np.diff(known, append=known[0] + 360).argmax() + 1) % len(known)] - 1e-6
-    return np.asarray((longitude - west) % 360 + west)
-
-
-def _check_shape(table: pd.DataFrame, axes: list[Floats], in_degrees: bool) -> None:
-    counts, source = " × ".join(f"{len(axis):,}" for axis in axes), source_of(table)
-    if min(map(len, axes)) < 2:
-        raise InputError(f"a 3-D model needs two nodes or more on each axis, not {counts}", source)
-    if len(table) < _LEAST_FILLED * np.prod([float(len(axis)) for axis in axes]):
-        raise InputError(
-            f"the {len(table):,} nodes are not on a grid: their coordinates take {counts} values; "
-            "if the grid is turned or projected, give its x_km and y_km, with --model-frame",
-            source,
-        )
-    if max(np.ptp(axes[0]), np.ptp(axes[1])) > _WIDEST_DEG * (1 if in_degrees else KM_PER_DEG):
-        raise InputError(
-            f"the model is over {_WIDEST_DEG:g}° wide, and 3-D models are taken as flat; "
-            "cut out the region of the network",
-            source,
-        )
 
 
 def _fill(

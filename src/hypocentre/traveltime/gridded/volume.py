@@ -130,12 +130,13 @@ def volume_of(grid: Grid, spacing_km: float | None) -> Volume:
         middle = float(np.median(grid.x)), float(np.median(grid.y))
         sensor_km = float(np.clip(0.0, grid.depth_km[0], grid.depth_km[-1]))
         spacing_km = layout.default_spacing_km(layout.axes_at(grid, *middle, sensor_km, down_km))
-    ratio = grid.speeds_km_s[0] / grid.speeds_km_s[1]
-    vp_vs = float(ratio.flat[0]) if np.ptp(ratio) < 1e-6 else None
+    # A plane at a time, and below without copies, since a grid may fill much of the memory.
+    ratios = np.array([(r.flat[0], r.min(), r.max()) for r in map(np.divide, *grid.speeds_km_s)])
+    vp_vs = float(ratios[0, 0]) if np.ptp(ratios) < 1e-6 else None
     code = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _BUILT_BY]
     frame = grid.frame and (grid.frame.projection, grid.frame.origin, grid.frame.azimuths_deg)
     arrays = (grid.x, grid.y, grid.depth_km, grid.speeds_km_s, grid.holes)
-    contents = [each.tobytes() for each in arrays if each is not None]
+    contents = [np.ascontiguousarray(each).data for each in arrays if each is not None]
     key = _digest(repr((frame, spacing_km, grid.speeds_km_s.shape)).encode(), *contents, *code)
     return Volume(grid, spacing_km, key, vp_vs, down_km)
 
@@ -156,7 +157,7 @@ def described(volume: Volume, vs_words: str) -> str:
     return "; ".join(parts)
 
 
-def _digest(*parts: bytes) -> str:
+def _digest(*parts: bytes | memoryview) -> str:
     digest = hashlib.sha256()
     for part in parts:
         digest.update(part)
