@@ -5,7 +5,9 @@ Usage: python benchmarks/sweep.py [PROBLEMS [SEED]]
 A confident miss has the truth outside three times its error bars, and no flag. The stricter count
 excuses only the flags that warn of such a miss, and none that merely describes the depth.
 A lost minimum is a solution twenty times less likely than another that is reached from the truth.
-The model is exact and is said to be, so that wide bars hide nothing. The tests use this too.
+
+In the first half the model is exact and is said to be, so that wide bars hide nothing. In the
+second the settings are the defaults, and the model is wrong by up to 20%. The tests use this too.
 """
 
 import sys
@@ -101,12 +103,95 @@ def draw_network(seed):
         noise_s=(sigma_s, 2 * sigma_s),
         seed=seed,
     )
+    picks, stated = with_blunders(rng, picks, sigma_s)
+    about = {"seed": seed, "family": family, "aperture_km": aperture_km, "stated": stated}
+    return about, picks, stations, model, truth
+
+
+def draw_field(seed):
+    """As `draw_network`, with a wrong model. Two networks in eight are `draw_spread`'s."""
+    rng, turn = np.random.default_rng([seed, 1]), seed % 8
+    if turn >= len(FAMILIES):
+        about, picks, stations, earth, truth = draw_spread(rng, on_a_line=turn == 7)
+        about["seed"] = seed
+    else:
+        about, picks, stations, earth, truth = draw_network(seed // 8 * len(FAMILIES) + turn)
+    wrong = np.exp(rng.uniform(np.log(0.02), np.log(0.2)))
+    about["wrong"] = wrong = min(wrong, 0.02) if isinstance(earth, str) else wrong
+
+    # Rock that is slower to one side, and under some stations, stretches the travel times.
+    picks = picks.merge(truth[["event", "time"]], on="event", suffixes=("", "_origin"))
+    travel_s = (picks["time"] - picks.pop("time_origin")).dt.total_seconds() - picks["shift_s"]
+    side = unit_vector(stations["latitude"], stations["longitude"]) @ rng.normal(size=3)
+    stretch = (side - side.mean()) / (side.std() + 1e-12) + rng.normal(size=len(stations)) / 2
+    stretch = picks["station"].map(dict(zip(stations["station"], stretch, strict=True)))
+    picks["time"] += pd.to_timedelta(travel_s * stretch * wrong / 4, unit="s").dt.round("us")
+    if isinstance(earth, str):
+        return about, picks, stations, earth, truth
+
+    # The model has other speeds and depths, and often layers where the Earth has gradients.
+    speeds = np.exp(wrong * rng.normal(size=len(earth)) / 2)
+    model = earth.assign(
+        depth_km=earth["depth_km"] * np.exp(2 * wrong * rng.normal()),
+        **{name: earth[name] * speeds for name in ("vp_km_s", "vs_km_s")},
+    )
+    if "interpolation" in model and rng.random() < 0.7:
+        below = model.drop(columns="interpolation").shift(-1).ffill()
+        model = (model[below.columns] + below) / 2
+        model["depth_km"] = earth["depth_km"]
+    return about, picks, stations, model, truth
+
+
+def draw_spread(rng, on_a_line):
+    """Shots among geophones, over soil whose speed rises up to twentyfold within a few metres."""
+    count, length_km = EVENTS_PER_NETWORK, np.exp(rng.uniform(np.log(0.02), np.log(1)))
+    n_sensors = rng.integers(12, 97)
+    sensors_km = length_km * rng.uniform(-0.5, 0.5, (2, n_sensors))
+    if on_a_line:
+        sensors_km = length_km * np.outer([1, 0], np.linspace(-0.5, 0.5, n_sensors))
+    # Half of the shots are beside a sensor, some are past the end, and most are at the surface.
+    shots_km = length_km * rng.uniform(-0.6, 0.6, (2, count)) * [[1], [0.02 if on_a_line else 1]]
+    beside_km = sensors_km[:, rng.integers(n_sensors, size=count)]
+    beside_km += length_km * rng.normal(size=(2, count)) * rng.choice([0, 0.002], count)
+    shots_km = np.where(rng.random(count) < 0.5, beside_km, shots_km)
+    depth_km = length_km * rng.uniform(0, 0.1, count) * (rng.random(count) < 0.25)
+
+    centre = np.degrees(np.arcsin(rng.uniform(-1, 1))), rng.uniform(-180, 180)
+    cos, sin = np.cos(turn := rng.uniform(0, 2 * np.pi)), np.sin(turn)
+    stations, origins = (
+        pd.DataFrame(
+            np.transpose(displaced(*centre, *np.array([[cos, -sin], [sin, cos]]) @ places_km)),
+            columns=["latitude", "longitude"],
+        )
+        for places_km in (sensors_km, shots_km)
+    )
+    stations["station"], origins["depth_km"] = "G" + stations.index.astype(str), depth_km
+    vp_km_s = np.geomspace(rng.uniform(0.2, 0.8), rng.uniform(2, 4.5), 4)
+    earth = pd.DataFrame({"vp_km_s": vp_km_s, "vs_km_s": vp_km_s / 2})
+    earth["depth_km"] = length_km * rng.uniform(0.05, 0.25) * np.array([0, 0.1, 0.35, 1])
+    earth = earth.assign(interpolation="linear") if rng.random() < 0.7 else earth
+    sigma_s = 0.01 * length_km * rng.uniform(0.3, 1.5)
+    picks, truth = hc.simulate(
+        stations,
+        earth,
+        origins=origins,
+        phases=["P"],
+        picks_range=(n_sensors // 2, n_sensors),
+        noise_s=(sigma_s, 2 * sigma_s),
+        seed=rng.integers(2**31),
+    )
+    picks, stated = with_blunders(rng, picks, sigma_s)
+    about = {"family": "dense line" if on_a_line else "dense patch", "stated": stated}
+    return about | {"aperture_km": length_km}, picks, stations, earth, truth
+
+
+def with_blunders(rng, picks, sigma_s):
+    """Half of the networks have a blunder in one pick of ten, and half state their errors."""
     stated, blunders = rng.random(2) < 0.5
     shift_s = sigma_s * rng.uniform(15, 100, len(picks)) * rng.choice([-1, 1], len(picks))
     picks["shift_s"] = shift_s * (rng.random(len(picks)) < 0.1 * blunders)
     picks["time"] += pd.to_timedelta(picks["shift_s"], unit="s").dt.round("us")
-    about = {"seed": seed, "family": family, "aperture_km": aperture_km, "stated": stated}
-    return about, picks if stated else picks.drop(columns="uncertainty_s"), stations, model, truth
+    return picks if stated else picks.drop(columns="uncertainty_s"), stated
 
 
 def bars_off(origins, truth):
@@ -124,37 +209,45 @@ def bars_off(origins, truth):
     )
 
 
-def judge(seed):
-    """A row for each event of one random network."""
-    about, picks, stations, model, truth = draw_network(seed)
-    job = make_job(stations, model, Settings(model_error_pct=0), None)
+def compared(picks, stations, model, truth, **options):
+    """The origins, and the truth in their order.
+
+    `shortfall` is the log of how much likelier the solution is that a start at the truth gives.
+    """
+    job = make_job(stations, model, Settings(**options), None)
     batch = make_batch(as_picks(picks), job)
-    truth = truth.set_index("event").loc[batch.events].reset_index()
+    truth = truth.set_index("event").loc[batch.events].rename_axis("event").reset_index()
     solved = solve_fully(batch, job)
     starts = Place.zeros(len(truth))
     starts["x"], starts["y"], starts["z"] = unit_vector(truth["latitude"], truth["longitude"]).T
     starts["depth_km"] = truth["depth_km"]
-    helped = solve_batch(batch, job, starts=starts)
-    origins = origins_table(batch, solved, job)
-    table = origins[["event", "status", "n_picks", "n_outliers", "flags"]].assign(**about)
-    table["bars_off"] = bars_off(origins, truth)
+    helped = solve_batch(batch, job, starts=starts).origins
+    shortfall = np.where(helped["status"] == 0, helped["evidence"] - solved.origins["evidence"], 0)
+    return origins_table(batch, solved, job).assign(shortfall=shortfall), truth
+
+
+def judge(seed, wrong=False):
+    """A row for each event of one random network."""
+    about, picks, stations, model, truth = draw_field(seed) if wrong else draw_network(seed)
+    origins, truth = compared(picks, stations, model, truth, model_error_pct=None if wrong else 0)
+    table = origins[["event", "status", "n_picks", "n_outliers", "flags", "shortfall"]]
+    table = table.assign(**about, bars_off=bars_off(origins, truth))
     table["warned"] = origins["flags"].str.contains(WARNINGS) | (origins["status"] != "located")
     table["confident_miss"] = (table["bars_off"] > 3) & (origins["flags"] == "")
     table["strict_miss"] = (table["bars_off"] > 3) & ~table["warned"]
-    table["shortfall"] = helped.origins["evidence"] - solved.origins["evidence"]
-    table["lost_minimum"] = (table["shortfall"] > np.log(20)) & (helped.origins["status"] == 0)
+    table["lost_minimum"] = table["shortfall"] > np.log(20)
     return table
 
 
-def sweep(problems, seed):
+def sweep(problems, seed, wrong=False):
     """Seeds a million apart share no network."""
     seeds = range(1_000_000 * seed, 1_000_000 * seed + problems // EVENTS_PER_NETWORK)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hc.HypocentreWarning)
-        return pd.concat(map(judge, seeds), ignore_index=True)
+        return pd.concat([judge(each, wrong) for each in seeds], ignore_index=True)
 
 
-def report(table):
+def report(title, table):
     rows = {
         name: {
             "Problems": f"{len(own):,}",
@@ -166,9 +259,11 @@ def report(table):
         }
         for name, own in [*table.groupby("family"), ("All", table)]
     }
-    print_table("Random problems", "Array", rows)
+    print_table(title, "Array", rows)
 
 
 if __name__ == "__main__":
     given = [int(word) for word in sys.argv[1:]]
-    report(sweep(*given, *(20_000, 1)[len(given) :]))
+    problems, seed = *given, *(20_000, 1)[len(given) :]
+    report("Exact models", sweep(problems, seed))
+    report("Wrong models", sweep(problems, seed, wrong=True))

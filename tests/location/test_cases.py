@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -126,3 +127,16 @@ def test_three_intervals_give_a_place_but_no_time(file):
     assert pd.isna(origin["time"])
     assert pd.isna(origin["time_error_s"])
     assert "time_unknown" in flags(result)
+
+
+@pytest.mark.parametrize("said", [True, False])
+def test_back_azimuths_from_a_well_give_a_focus_on_either_side(said):
+    origins = solve("backazimuth-180-ambiguity", model=4.5, backazimuth_180=said).origins
+    truth = pd.read_csv(CASES / "backazimuth-180-ambiguity" / "truth.csv")
+    own, other = (
+        np.hypot(origins[f"{prefix}x_m"] - truth["x_m"], origins[f"{prefix}y_m"] - truth["y_m"])
+        for prefix in ("", "alternative_")
+    )
+    assert origins["flags"].str.contains("ambiguous").all()
+    assert (np.minimum(own, other) < origins["semi_major_m"]).all()
+    assert (origins["flags"].str.contains("opposed_backazimuths") != said).all()

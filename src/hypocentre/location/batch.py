@@ -132,7 +132,8 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
         if _has_directions(table)
         else Direction.zeros(0)
     )
-    arrays = (picks, directions, _sites(job.stations), served.packed, station_rows, phases, term_s)
+    sites = site_rows(job.stations)
+    arrays = (picks, directions, sites, served.packed, station_rows, phases, term_s)
     return Batch(table, events, order, offsets, reference_us, *arrays, exclusions)
 
 
@@ -200,7 +201,8 @@ def column_or(table: pd.DataFrame, name: str, default: float) -> Floats:
     return np.where(np.isnan(values), default, values)
 
 
-def _sites(stations: pd.DataFrame) -> Rows[Site]:
+def site_rows(stations: pd.DataFrame) -> Rows[Site]:
+    """Checked stations as the kernels take them."""
     sites = Site.zeros(len(stations))
     points_km = surface_point_km(stations["latitude"].to_numpy(), stations["longitude"].to_numpy())
     sites["x_km"], sites["y_km"], sites["z_km"] = points_km.T

@@ -9,6 +9,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from hypocentre.errors import InputError
@@ -24,6 +25,7 @@ from hypocentre.magnitude.estimate import COLUMNS, estimate_magnitudes
 
 Result = TypeVar("Result")
 _OF_EVENTS = ("given_magnitude", "given_magnitude_type", "event_type")
+_NO_GROUND = "the given ground has no height at some epicentres ({n}), so it did not limit them"
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,10 @@ def locate_chunk(picks: pd.DataFrame, job: Job, with_residuals: bool = True) -> 
     locations, notes = completed(locations, picks)
     tally = Tally.of(batch, outcomes)
     tally.notes += notes
+    if ground := job.settings.loaded_ground:
+        heights_m = ground.elevation_m(origins["latitude"], origins["longitude"])
+        beyond = origins["latitude"].notna() & np.isnan(heights_m)
+        tally.notes += Counter({_NO_GROUND: int(beyond.sum())})
     tally.patterns = Patterns.of(batch, solved, job)
     return Chunk(locations, tally, picks.attrs.get("progress"))
 

@@ -14,7 +14,8 @@ FLAGS = {
     "no_redundancy": "There are only as many picks as unknowns, so a bad pick would not show.",
     "poor_fit": "The residuals are far larger than picking and model errors explain, or over a "
     "third of the picks do not fit.",
-    "above_ground": "The focus lies above the ground that the nearest stations suggest.",
+    "above_ground": "The focus lies above the ground that was given, or that the nearest "
+    "stations suggest.",
     "depth_on_interface": "The best depth lies on a layer's top, where the model's times have a "
     "kink. A model with gradients has none.",
     "second_event": "Some picks belong to another earthquake.",
@@ -22,6 +23,8 @@ FLAGS = {
     "epicentre_unresolved": "The epicentre is so uncertain that the ellipse is only a rough guide.",
     "outside_grid": "The focus lies on or beyond the edge of the 3-D model.",
     "time_unknown": "No pick has a trusted clock, so there is no origin time.",
+    "opposed_backazimuths": "Some back-azimuths point opposite to the others, so all were taken "
+    "as known only to 180°.",
     # Set by `relocate` alone.
     "isolated": "No other event is near or linked, so the single-event solution is kept.",
     "from_origin": "The picks do not locate the event, so it starts from the origin given.",

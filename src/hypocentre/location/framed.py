@@ -5,6 +5,7 @@ from dataclasses import replace
 from hypocentre.coordinates.boundary import Boundary, Keywords
 from hypocentre.coordinates.system import Coordinates
 from hypocentre.errors import InputError, warn
+from hypocentre.location.ground import load_ground
 from hypocentre.traveltime.model import Model, load_model
 
 
@@ -12,6 +13,8 @@ def boundary_with_model(given: Keywords) -> Boundary | None:
     """As `boundary_of`. A 3-D model in x and y shares its frame with the stations."""
     if (coordinates := Coordinates.of(given.get("stations"))) is None:
         return None
+    if given.get("ground") is not None:
+        given = given | {"ground": load_ground(given["ground"], coordinates)}
     if (model := given.get("model")) is None:
         return Boundary(coordinates, given)
     if not isinstance(model, Model):

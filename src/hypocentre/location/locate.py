@@ -16,6 +16,7 @@ from hypocentre.location.advice.sentences import advice
 from hypocentre.location.batch import Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
 from hypocentre.location.framed import boundary_with_model
+from hypocentre.location.ground import warn_of_stations_aloft
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings, pack_options
@@ -73,6 +74,11 @@ def locate(
         Hold the depth, or (latitude, longitude), or both.
     min_depth_km, max_depth_km
         By default, the highest ground among the stations near the focus, and 700 km.
+    ground
+        A terrain model, above which no focus may lie: a table of longitude, latitude and
+        elevation_m (or of the stations' x and y), or a file of that, of netCDF or of GeoTIFF.
+    backazimuth_180
+        The back-azimuths may each point the opposite way, as those from a borehole do.
     default_depth_km
         Where a depth that the picks do not resolve is held: 10 km, less under a small network, or
         the median depth of curves.
@@ -143,9 +149,11 @@ def make_job(
             station_terms["phase"].map(phase_code) == UNKNOWN,
             lambda row: f"the phase {row['phase']!r} of this station term is not known",
         )
-    options = pack_options(settings, loaded)
+    options, stations = pack_options(settings, loaded), as_stations(stations)
+    if ground := settings.loaded_ground:
+        warn_of_stations_aloft(ground, stations)
     return Job(
-        as_stations(stations),
+        stations,
         loaded,
         settings,
         options,

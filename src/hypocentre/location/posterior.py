@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.arrays import Floats
-from hypocentre.jit import Rows, entry
+from hypocentre.jit import Rows, entry, kernel
 from hypocentre.jit.lanes import Stored, leading, striped
 from hypocentre.location.batch import Batch, Job
 from hypocentre.location.origins import COVARIANCES, focus_columns
@@ -23,9 +23,10 @@ from hypocentre.location.result import Locations
 from hypocentre.location.solver import records
 from hypocentre.location.solver.equations import evaluate, n_vanished
 from hypocentre.location.solver.geometry import focus_in, moved, store
+from hypocentre.location.solver.ground import terrain_km
 from hypocentre.location.solver.noise.normal import misfit_at
-from hypocentre.location.solver.records import DEPTH, EAST, NORTH, TIME, Origin, Place
-from hypocentre.location.solver.state import Workspace
+from hypocentre.location.solver.records import DEPTH, EAST, NORTH, TIME, Focus, Origin, Place
+from hypocentre.location.solver.state import Problem, Workspace
 from hypocentre.location.solving import Solved, solve_batch
 from hypocentre.traveltime.arrival import Packed
 
@@ -120,6 +121,15 @@ def _advance(
         misfits[moving][accepted] = trial_misfits[accepted]
 
 
+@kernel
+def _top_km(problem: Problem, origin: Origin, focus: Focus) -> float:
+    """The solution's own ceiling, or the given ground where a sample lies."""
+    height_km = terrain_km(problem.terrain, focus)
+    if math.isnan(height_km):
+        return origin.top_km
+    return min(max(-height_km, problem.given_top_km), origin.bottom_km)
+
+
 @entry
 def _misfits(
     model: Packed,
@@ -136,8 +146,10 @@ def _misfits(
     for index, offset in enumerate(offsets):
         depth_km = best.depth_km + offset[DEPTH]
         focus = moved(best, offset[EAST], offset[NORTH], offset[TIME], depth_km)
+        top_km = _top_km(states[0].problem, origin, focus)
         store(focus, foci[index])
+        foci[index].depth_km = max(depth_km, top_km)
         evaluate(model, readings, states[0].problem, focus)
-        within = origin.top_km - 1e-9 <= depth_km <= origin.bottom_km + 1e-9
+        within = top_km - 1e-9 <= depth_km <= origin.bottom_km + 1e-9
         misfits[index] = misfit_at(readings, states[0].noise) if within else math.inf
         misfits[index] += _NO_ARRIVAL * n_vanished(readings)

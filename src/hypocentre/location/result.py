@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hypocentre.coordinates.system import Coordinates
+    from hypocentre.location.ground import Ground
     from hypocentre.location.settings import Settings
     from hypocentre.traveltime.model import Model
 
@@ -49,3 +50,8 @@ class Locations:
     posterior: pd.DataFrame | None = None
     advice: tuple[str, ...] = ()
     coordinates: Coordinates | None = None
+
+    @property
+    def ground(self) -> Ground | None:
+        """The terrain model that was given, if any."""
+        return self.settings.loaded_ground

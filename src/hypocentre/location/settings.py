@@ -14,6 +14,7 @@ from hypocentre.cache import cached
 from hypocentre.errors import InputError, warn
 from hypocentre.geodesy import unit_vector
 from hypocentre.jit import Rows
+from hypocentre.location.ground import Ground, GroundSource, load_ground
 from hypocentre.location.solver.appraisal.conclusion import DEFAULT_DEPTH_KM
 from hypocentre.location.solver.noise.sizes import DEFAULT_MODEL_ERROR
 from hypocentre.location.solver.records import (
@@ -48,6 +49,8 @@ class Keywords(TypedDict, total=False):
     posterior_samples: int
     seed: int
     magnitudes: MagnitudeScale
+    ground: GroundSource | None
+    backazimuth_180: bool
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Settings:
     posterior_samples: int = 0
     seed: int = 0
     magnitudes: MagnitudeScale = field(default_factory=MagnitudeScale)
+    ground: GroundSource | None = None
+    backazimuth_180: bool = False
 
     def __post_init__(self) -> None:
         if self.misfit not in ("robust", "l2"):
@@ -92,6 +97,13 @@ class Settings:
         _within("the fixed depth", self.fix_depth_km, low, high, " km, the limits given")
         if isinstance(self.sp_only, str):
             object.__setattr__(self, "sp_only", tuple(self.sp_only.split(",")))
+        # Read once, however many jobs and results these settings serve.
+        object.__setattr__(self, "ground", self.loaded_ground)
+
+    @property
+    def loaded_ground(self) -> Ground | None:
+        """The terrain model, if one was given."""
+        return None if self.ground is None else load_ground(self.ground)
 
     @property
     def model_error_in_force_pct(self) -> float:
@@ -127,6 +139,7 @@ def pack_options(settings: Settings, model: Model) -> Rows[Options]:
         options[name] = np.nan if getattr(settings, name) is None else getattr(settings, name)
     options["max_depth_km"] = DEEPEST_KM if settings.max_depth_km is None else settings.max_depth_km
     options["robust"], options["tracing"] = settings.misfit == "robust", settings.trace
+    options["backazimuth_180"] = settings.backazimuth_180
     options["model_error"] = settings.model_error_in_force_pct / 100
     options["min_distance_km"] = settings.selection.min_distance_km
     options["max_distance_km"] = settings.selection.max_distance_km

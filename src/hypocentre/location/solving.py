@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from hypocentre.arrays import Floats
+from hypocentre.geodesy import unit_vector
 from hypocentre.jit import Rows
 from hypocentre.jit.lanes import Stored, as_stripes, new_stripes
-from hypocentre.location.batch import Batch, Job
+from hypocentre.location.batch import Batch, Job, site_rows
+from hypocentre.location.solver.ground import fill_ceilings
 from hypocentre.location.solver.records import (
     Direction,
     Fit,
@@ -16,7 +20,7 @@ from hypocentre.location.solver.records import (
     Trace,
 )
 from hypocentre.location.solver.solve import solve_events
-from hypocentre.location.solver.state import Workspace
+from hypocentre.location.solver.state import Problem, Workspace
 
 NOWHERE = np.full((), np.nan, Place.dtype)
 
@@ -56,6 +60,8 @@ def solve_batch(
         seconds=Place.zeros(count),
     )
     solved.seconds[:] = NOWHERE
+    if ground := job.settings.loaded_ground:
+        solved.states["problem"]["terrain"] = ground.terrain()
     solve_events(
         batch.packed,
         job.options,
@@ -72,3 +78,24 @@ def solve_batch(
         solved.traces,
     )
     return solved
+
+
+def ceiling_km(job: Job, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+    """The least depth that `locate` allows at each of some epicentres; NaN for one that is NaN.
+
+    It is the fixed depth, if there is one. Else it is the deeper of the minimum depth and the
+    given ground; and where neither is given, the highest station nearby. A hung model's own
+    ceiling depends on an event's picks, so the stations' stands in for it.
+    """
+    up = unit_vector(latitude, longitude)
+    known = np.isfinite(up).all(axis=-1)
+    places, problem, sites = Place.zeros(known.sum()), Problem.zeros(1), site_rows(job.stations)
+    places["x"], places["y"], places["z"] = up[known].T
+    problem["free_depth"] = np.isnan(job.options["fix_depth_km"])
+    if ground := job.settings.loaded_ground:
+        problem["terrain"] = ground.terrain()
+    level_ground_km = np.nan if job.model.packed.flat_km >= 0 else 0.0
+    fill_ceilings(job.options, as_stripes(sites), len(sites), problem, places, level_ground_km)
+    depths_km = np.full(known.shape, np.nan)
+    depths_km[known] = places["depth_km"]
+    return depths_km

@@ -18,7 +18,8 @@ _SHOWN_ELSEWHERE = ("depth_fixed", "epicentre_fixed", "time_unknown")
 _IMPLIED_BY = {"no_near_station": {"depth_fixed", "depth_unresolved"}}
 _REMEDIES = {
     "above_ground": "If the sensors are underground, give the ground's elevation and each one's "
-    "burial_m, or set the ceiling with --min-depth.",
+    "burial_m, or set the ceiling with --ground or --min-depth.",
+    "opposed_backazimuths": "If they come from a borehole, say so with --backazimuth-180.",
     "depth_on_interface": "--interpolation linear joins the model's rows by gradients.",
 }
 

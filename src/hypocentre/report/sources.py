@@ -19,6 +19,8 @@ _OPTIONS = {
     "fix_depth_km": "--fix-depth",
     "min_depth_km": "--min-depth",
     "max_depth_km": "--max-depth",
+    "ground": "--ground",
+    "backazimuth_180": "--backazimuth-180",
     "default_depth_km": "--default-depth",
     "start": "--start",
     "fix_epicentre": "--fix-epicentre",

@@ -61,7 +61,7 @@ def evaluate(model: Packed, readings: Readings, problem: Problem, focus: Focus) 
         onset = readings[reading.partner]
         reading.phase = onset.phase
         if reading.kind == BACKAZIMUTH:
-            _equate_backazimuth(reading, onset, focus)
+            _equate_backazimuth(reading, onset, focus, problem.flip_odds > -math.inf)
         else:
             _equate_slowness(model, reading, onset, focus)
         reading.distance_km, reading.east, reading.north = (
@@ -73,13 +73,15 @@ def evaluate(model: Packed, readings: Readings, problem: Problem, focus: Focus) 
 
 
 @inlined
-def _equate_backazimuth(reading: Reading, onset: Reading, focus: Focus) -> None:
+def _equate_backazimuth(reading: Reading, onset: Reading, focus: Focus, may_flip: bool) -> None:
     here, station = surface_km(focus), focus_at(onset.x_km, onset.y_km, onset.z_km, 0.0)
     chord = (here[0] - onset.x_km, here[1] - onset.y_km, here[2] - onset.z_km)
     sin, cos = bearing(chord, *east_north((station.x, station.y, station.z)))
     turn = reading.time_s - math.atan2(sin, cos)
     turn += math.pi * (onset.along_s_km < 0)  # it came the long way round
-    reading.residual_s = turn - 2 * math.pi * math.floor(turn / (2 * math.pi) + 0.5)
+    turn -= 2 * math.pi * math.floor(turn / (2 * math.pi) + 0.5)
+    reading.flipped = may_flip and abs(turn) > math.pi / 2
+    reading.residual_s = turn - math.copysign(math.pi, turn) * reading.flipped
     lever_km = max(MEAN_RADIUS_KM * math.sin(onset.distance_km / MEAN_RADIUS_KM), 1e-6)
     reading.by_east, reading.by_north = -onset.north / lever_km, onset.east / lever_km
     reading.by_depth = 0.0

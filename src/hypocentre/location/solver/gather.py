@@ -63,7 +63,7 @@ def gather(
         reading.x_km, reading.y_km, reading.z_km = site.x_km, site.y_km, site.z_km
         reading.elevation_km, reading.ground_km = site.elevation_km, site.ground_km
         reading.partner = reading.reversed = NOBODY
-        reading.term = 0
+        reading.term = reading.flipped = 0
         reading.later, reading.twin = False, count
         if site.last < count and slots[site.last].site == pick.site:
             reading.twin, slots[site.last].twin = slots[site.last].twin, count

@@ -31,10 +31,11 @@ EAST, NORTH, TIME, DEPTH, RESIDUAL = range(5)
     EPICENTRE_UNRESOLVED,
     OUTSIDE_GRID,
     TIME_UNKNOWN,
-) = (1 << bit for bit in range(17))
+    OPPOSED_BACKAZIMUTHS,
+) = (1 << bit for bit in range(18))
 
 # Why an event has no solution.
-LOCATED, TOO_FEW_PICKS, TOO_FEW_STATIONS, TOO_FEW_ARRIVALS = range(4)
+LOCATED, TOO_FEW_PICKS, TOO_FEW_STATIONS, TOO_FEW_ARRIVALS, RAN_AWAY = range(5)
 
 # What became of a pick. From EXCLUDED on, it takes no part in the fit.
 USED, REIDENTIFIED, REPLACED, DIFFERENCED, REFERENCE, REPEATED = range(6)
@@ -89,6 +90,29 @@ class Site(Sensor):
 
 
 Sites = Stripes[Site]
+
+
+TERRAIN_POWERS = 5
+_Polynomial = Annotated[Floats, ("f8", (TERRAIN_POWERS, TERRAIN_POWERS))]
+
+
+class Terrain(Record):
+    """Where a grid of the ground's heights is in memory, and on the Earth.
+
+    A place has the coordinates u and v, from −1 to 1: its longitude from the grid's middle and its
+    latitude, or else its parts along the east and north axes, over `reach`. Its column and its row
+    in the grid are polynomials in those.
+    """
+
+    address: int  # of 32-bit heights in km, row by row; 0 if there is no grid
+    n_columns: int
+    n_rows: int
+    cell_km: float
+    in_degrees: int
+    reach: float
+    axes: Annotated[Floats, ("f8", (3, 3))]  # up, east and north at the middle
+    to_column: _Polynomial
+    to_row: _Polynomial
 
 
 class Pick(Record):
@@ -173,6 +197,7 @@ class Reading(Sensor, Path):
     # At the latest trial focus.
     branch: int
     absent: int  # the reported phase does not exist there
+    flipped: int  # a back-azimuth is taken to point away from the focus
     distance_km: float
     east: float  # with `north`, the unit vector towards the station
     north: float
@@ -229,6 +254,7 @@ class Options(Record):
     robust: int
     tracing: int
     fix_epicentre: int
+    backazimuth_180: int
     flag_bits: int
     fix_depth_km: float
     min_depth_km: float

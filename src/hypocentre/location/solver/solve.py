@@ -12,9 +12,10 @@ from hypocentre.location.solver import records
 from hypocentre.location.solver.appraisal.conclusion import conclude
 from hypocentre.location.solver.gather import gather, take_stock
 from hypocentre.location.solver.geometry import focus_in
-from hypocentre.location.solver.ground import ground_km
+from hypocentre.location.solver.ground import bound_depth
 from hypocentre.location.solver.predict import level_sensors
 from hypocentre.location.solver.records import (
+    BACKAZIMUTH,
     EXCLUDED,
     OUT_OF_RANGE,
     USED,
@@ -37,6 +38,11 @@ from hypocentre.location.solver.search.minima import find_minima
 from hypocentre.location.solver.search.starts import first_guess
 from hypocentre.location.solver.state import Problem, Workspace
 from hypocentre.traveltime.arrival import Packed
+
+# A wrong back-azimuth is opposite by chance one time in six or less.
+_MOSTLY = 2 / 3
+# Where back-azimuths oppose each other, the side that more of them point to is a little likelier.
+_OPPOSED_ODDS = -0.05
 
 
 @entry
@@ -89,10 +95,12 @@ def _find(
     trusted: bool,
     origin: Origin,
 ) -> int:
-    """Search, and again if the solution changes the ceiling or the stations within range."""
+    """Search, and again if the solution changes the ceiling, the stations within range, or
+    how the back-azimuths are read.
+    """
     problem = state.problem
     parts = (model, readings, problem, state.noise, state.descent, state.search)
-    focus = start
+    focus, problem.flip_odds = start, 0.0 if options.backazimuth_180 else -math.inf
     for round_ in range(4):
         take_stock(readings, problem)
         _pose(options, problem)
@@ -104,16 +112,21 @@ def _find(
             return records.TOO_FEW_STATIONS
         if math.isnan(focus.x):
             focus = first_guess(readings, problem)
-        _bound_depth(model, options, sites, problem, focus)
+        level_ground_km = _level_ground_km(model, problem)
+        bound_depth(options, sites, problem, focus, level_ground_km)
         find_minima(*parts, start, trusted)
-        focus, ceiling_km = return_to_best(*parts), problem.min_depth_km
+        focus = return_to_best(*parts)
+        ceiling_km = problem.min_depth_km
         if round_ == 3:
             break
-        _bound_depth(model, options, sites, problem, focus)
+        bound_depth(options, sites, problem, focus, level_ground_km)
         binds = problem.min_depth_km != ceiling_km and (
             focus.depth_km <= max(ceiling_km, problem.min_depth_km)
         )
-        if not (_select_by_distance(readings, options) or binds):
+        opposed = problem.flip_odds == -math.inf and _are_opposed(readings, problem)
+        if opposed:
+            problem.flip_odds = _OPPOSED_ODDS
+        if not (_select_by_distance(readings, options) or binds or opposed):
             break
     origin.top_km, origin.bottom_km = problem.min_depth_km, problem.max_depth_km
     if state.noise.kept < min(problem.unknowns, problem.count):
@@ -132,22 +145,24 @@ def _pose(options: Options, problem: Problem) -> None:
     problem.unknowns = problem.free_time + 2 * problem.free_epicentre + problem.free_depth
 
 
-@kernel
-def _bound_depth(
-    model: Packed, options: Options, sites: Sites, problem: Problem, focus: Focus
-) -> None:
-    """Unless a limit is given, a focus may rise to the highest ground near it."""
-    problem.max_depth_km, problem.min_depth_km = options.max_depth_km, options.min_depth_km
-    problem.ground_km = math.inf
-    if not problem.free_depth:
-        problem.min_depth_km = problem.max_depth_km = options.fix_depth_km
-    elif math.isnan(options.min_depth_km):
-        problem.ground_km = highest_km = 0.0
-        if model.hung:
-            problem.ground_km = highest_km = -problem.level_km
-        elif model.flat_km >= 0:
-            problem.ground_km, highest_km = ground_km(sites, focus)
-        problem.min_depth_km = min(-highest_km, problem.max_depth_km)
+@inlined
+def _level_ground_km(model: Packed, problem: Problem) -> float:
+    """A hung model's ground is the level of its sensors, and a global one's is sea level."""
+    if model.hung:
+        return -problem.level_km
+    return math.nan if model.flat_km >= 0 else 0.0
+
+
+@inlined
+def _are_opposed(readings: Readings, problem: Problem) -> bool:
+    """Whether most of the back-azimuths that do not fit, and two at least, would if reversed."""
+    outliers = opposite = 0
+    for index in range(problem.n_onsets, len(readings)):
+        reading = readings[index]
+        if reading.kind == BACKAZIMUTH and reading.fate == USED and not reading.inlier:
+            off = math.pi - abs(reading.residual_s)
+            outliers, opposite = outliers + 1, opposite + (off * off < 9 * reading.spread_s2)
+    return opposite >= 2 and opposite > _MOSTLY * outliers
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from hypocentre.arrays import Floats
 from hypocentre.jit import Record, Rows
-from hypocentre.location.solver.records import Covariance, Place, Trace
+from hypocentre.location.solver.records import Covariance, Place, Terrain, Trace
 
 MOST_TERMS = 128
 MOST_CANDIDATES, MOST_MARKS = 64, 128
@@ -30,15 +30,20 @@ class Problem(Record):
     free_time: int
     free_depth: int
     unknowns: int
-    min_depth_km: float
+    min_depth_km: float  # at the latest focus; see `ground`
     max_depth_km: float
-    ground_km: float  # its height near the focus
+    given_top_km: float  # the least depth that was asked for, or −∞
+    usual_top_km: float  # that, or else the stations' ceiling: it holds where `terrain` does not
+    ground_km: float  # its height near the focus, as the stations suggest it
+    terrain: Terrain
     # The data.
     n_readings: int
     n_onsets: int  # the readings before the directions
     count: int  # distinct data
     n_stations: int
     n_directions: int
+    # The log of the prior odds that a back-azimuth points the opposite way; −∞ if none may.
+    flip_odds: float
     differenced: int  # some are S−P
     repeated: int  # some onset is reported twice
     stated: int  # all state their error

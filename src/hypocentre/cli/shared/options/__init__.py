@@ -102,7 +102,14 @@ class DepthLimits(Options, heading=SOLUTION):
     max_depth_km = number("--max-depth", "KM", "Deepest depth.  [default: 700]")
 
 
-class Solution(DepthLimits, heading=SOLUTION):
+class Surroundings(Options, heading=SOLUTION):
+    """Named as the keywords of the API."""
+
+    ground = read("--ground", "Topography and sea floor, as the ceiling: nodes, netCDF or GeoTIFF.")
+    backazimuth_180 = flag("--backazimuth-180", "Back-azimuths may point the opposite way.")
+
+
+class Solution(DepthLimits, Surroundings, heading=SOLUTION):
     """Named as the keywords of `locate`."""
 
     misfit = choice(

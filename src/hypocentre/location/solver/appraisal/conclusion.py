@@ -21,6 +21,7 @@ from hypocentre.location.solver.appraisal.verdict import (
     judge_picks,
 )
 from hypocentre.location.solver.geometry import focus_in, offset_km, store
+from hypocentre.location.solver.ground import terrain_km
 from hypocentre.location.solver.records import (
     Direction,
     Fit,
@@ -64,6 +65,7 @@ def conclude(
     for round_ in range(5):
         focus = return_to_best(*parts)
         store(focus, origin.focus)
+        origin.top_km = problem.min_depth_km
         origin.flag_bits = options.flag_bits | records.NOT_CONVERGED * (not descent.converged)
         origin.evidence, misfit = search.candidates[search.best].evidence, descent.misfit
         linear_errors(readings, problem, noise, descent, profile, options, origin)
@@ -91,6 +93,8 @@ def conclude(
             return_to_best(*parts)
             break
         try_mirrors(*parts)
+    problem.min_depth_km = origin.top_km
+    origin.flag_bits |= records.OPPOSED_BACKAZIMUTHS * (-math.inf < problem.flip_odds < 0)
     add_curvature(profile, origin)
     add_source_side_error(problem, profile, origin)
     flag_ambiguity(problem, search, origin)
@@ -135,7 +139,7 @@ def _hold_depth(
     if descent.misfit - misfit > min(limit, 8 * misfit + 3):
         return
     held = settle(model, readings, problem, noise, descent, held, -math.inf)
-    if noise.kept < problem.unknowns:
+    if noise.kept < problem.unknowns or terrain_km(problem.terrain, held) < -depth_km:
         return
     store(held, origin.focus)
     judge_picks(model, readings, problem, noise, fits, directions, origin)

@@ -11,6 +11,7 @@ from hypocentre.location.solver.appraisal.bars import longest_km2
 from hypocentre.location.solver.appraisal.interval import RIVAL_FACTOR
 from hypocentre.location.solver.equations import takes_part
 from hypocentre.location.solver.geometry import focus_in, offset_km, store, surface_km
+from hypocentre.location.solver.ground import above_ground_km
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
     DEPTH,
@@ -172,6 +173,9 @@ def flag_position(
     longest = _LONGEST_ABOUT_A_LINE if problem.linear else _LONGEST
     if origin.student * math.sqrt(longest_km2(origin)) > longest * profile.mean_km:
         origin.flag_bits |= records.EPICENTRE_UNRESOLVED
+    if not origin.flag_bits & records.DEPTH_UNRESOLVED:
+        aloft = above_ground_km(problem, focus_in(origin.focus)) > margin_km
+        origin.flag_bits |= records.ABOVE_GROUND * aloft
     if origin.flag_bits & records.DEPTH_FIXED or origin.top_km == origin.bottom_km:
         return
     far = origin.nearest_km > max(
@@ -184,7 +188,6 @@ def flag_position(
         origin.flag_bits |= records.DEPTH_AT_LIMIT
     elif not math.isnan(next_interface_km(model, depth_km - margin_km, depth_km + margin_km)):
         origin.flag_bits |= records.DEPTH_ON_INTERFACE
-    origin.flag_bits |= records.ABOVE_GROUND * (depth_km < -problem.ground_km - margin_km)
 
 
 @kernel

@@ -35,7 +35,8 @@ def blunder_density(reading: Reading, problem: Problem, off_s: float, spread_s2:
     )
     reach_s = width_s + min(abs(off_s), _WILD * width_s)
     density = 0.25 * math.sqrt(width_s / reach_s**3)
-    return where(reading.kind == BACKAZIMUTH, 1 / (2 * math.pi), density)
+    circle = math.pi if problem.flip_odds > -math.inf else 2 * math.pi
+    return where(reading.kind == BACKAZIMUTH, 1 / circle, density)
 
 
 @inlined

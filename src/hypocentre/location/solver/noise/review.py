@@ -178,6 +178,7 @@ def evidence(readings: Readings, problem: Problem, noise: Noise, descent: Descen
         own = 0.0 if problem.plain else -0.5 * math.log(2 * math.pi * some.own_s2)
         renamed = (some.phase != some.reported) & (some.kind == ONSET)
         own += where(renamed, math.log(MISNAMED_ODDS), 0.0)
+        own += where(some.flipped > 0, problem.flip_odds, 0.0)
         of_inliers += where(live(some) & (some.inlier > 0), own, 0.0)
     logs = total(of_inliers)
     for reading in readings:

@@ -6,6 +6,7 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks
 from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.geometry import apart_km, focus_in, store
+from hypocentre.location.solver.ground import above_ground_km, within_bounds
 from hypocentre.location.solver.noise.review import evidence
 from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.descent import (
@@ -41,8 +42,7 @@ def attempt(
     omit: int,
 ) -> None:
     """Descend from a start and add the solution to the candidates, unless its basin is known."""
-    depth_km = min(max(start.depth_km, problem.min_depth_km), problem.max_depth_km)
-    start = Focus(start.x, start.y, start.z, depth_km, 0.0)
+    start = within_bounds(problem, Focus(start.x, start.y, start.z, start.depth_km, 0.0))
     basin = find_basin(model, readings, problem, noise, descent, start, manner, omit)
     digest = 64 * signature(readings) + int(math.log(noise.model.value) + 9.5)
     search.current = NOBODY
@@ -88,7 +88,7 @@ def _add(
     store(focus, row)
     row.pick_level, row.model_level, row.signature = noise.pick.value, noise.model.value, NOBODY
     row.evidence = evidence(readings, problem, noise, descent)
-    if focus.depth_km < -problem.ground_km and not problem.plain:
+    if above_ground_km(problem, focus) > 0 and not problem.plain:
         row.evidence += math.log(_ABOVE_GROUND_ODDS)
     if noise.kept < min(problem.unknowns, problem.count) or math.isnan(row.evidence):
         row.evidence = -1e300
@@ -143,6 +143,7 @@ def settle_as_best(
     for reading in blocks(readings):
         reading.inlier, reading.phase = reading.best_inlier, reading.best_phase
     descent.log.count, search.current = 0, NOBODY
+    start = within_bounds(problem, start)
     evaluate(model, readings, problem, start)
     return settle(model, readings, problem, noise, descent, start, -math.inf)
 
@@ -176,4 +177,4 @@ def return_to_best(
         focus = settle_as_best(model, readings, problem, noise, descent, search, best_focus(search))
         store(focus, search.candidates[search.best])
         search.current = search.best
-    return best_focus(search)
+    return within_bounds(problem, best_focus(search))

@@ -12,7 +12,8 @@ import math
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks, live, negated, total, where
 from hypocentre.location.solver.equations import evaluate
-from hypocentre.location.solver.geometry import moved, store
+from hypocentre.location.solver.geometry import apart_km, moved, store
+from hypocentre.location.solver.ground import ceiling_km, within_bounds
 from hypocentre.location.solver.matrices import WIDEST, copy_equations, sweep
 from hypocentre.location.solver.noise.normal import form_normal_equations, misfit_at
 from hypocentre.location.solver.records import (
@@ -106,6 +107,39 @@ def next_depth_km(problem: Problem, descent: Descent, depth_km: float, reach_km:
     return bounded_km
 
 
+@inlined
+def _meets_ground(problem: Problem, trial: Focus) -> bool:
+    top_km = max(problem.min_depth_km, ceiling_km(problem, trial))
+    return problem.free_depth > 0 and trial.depth_km <= top_km
+
+
+@kernel
+def _along_ground(problem: Problem, descent: Descent, focus: Focus) -> tuple[Focus, float, float]:
+    """The best focus on the sloping ground, the length of the step, and its gain in misfit.
+
+    This minimises the swept equations on the ground's tangent plane, by a Lagrange multiplier.
+    """
+    swept, top_km, run_km = descent.swept, problem.min_depth_km, 0.1 * problem.terrain.cell_km
+    dip_east = (ceiling_km(problem, moved(focus, run_km, 0.0, 0.0, 0.0)) - top_km) / run_km
+    dip_north = (ceiling_km(problem, moved(focus, 0.0, run_km, 0.0, 0.0)) - top_km) / run_km
+    # For each column of the swept equations, its part along the dip.
+    east = dip_east * swept[EAST, EAST] + dip_north * swept[NORTH, EAST]
+    north = dip_east * swept[EAST, NORTH] + dip_north * swept[NORTH, NORTH]
+    later = dip_east * swept[EAST, TIME] + dip_north * swept[NORTH, TIME]
+    rate = 1 + dip_east * swept[EAST, DEPTH] + dip_north * swept[NORTH, DEPTH]
+    gap_km = dip_east * swept[EAST, RESIDUAL] + dip_north * swept[NORTH, RESIDUAL]
+    gap_km += top_km - focus.depth_km
+    variance_km2 = -(dip_east * east + dip_north * north)
+    divisor = swept[DEPTH, DEPTH] * variance_km2 + rate * rate
+    down_km = (swept[DEPTH, RESIDUAL] * variance_km2 + rate * gap_km) / divisor
+    multiplier = (rate * swept[DEPTH, RESIDUAL] - gap_km * swept[DEPTH, DEPTH]) / divisor
+    trial = follow(descent, focus, focus.depth_km + down_km)[0]
+    trial = moved(trial, -multiplier * east, -multiplier * north, -multiplier * later, 0.0)
+    trial = Focus(trial.x, trial.y, trial.z, ceiling_km(problem, trial), trial.time_s)
+    gain = descent.misfit - expected_misfit(descent, down_km) - multiplier**2 * variance_km2
+    return trial, apart_km(focus, trial), gain
+
+
 @kernel
 def iterate(
     model: Packed,
@@ -155,9 +189,13 @@ def iterate(
                 depth_km = kink_km + math.copysign(past_km, depth_km - kink_km)
             down_km = depth_km - focus.depth_km
             gain = descent.misfit - expected_misfit(descent, down_km)
+            trial, step_km = follow(descent, focus, depth_km)
+            sliding = problem.terrain.address != 0 and _meets_ground(problem, trial)
+            if sliding:
+                trial, step_km, gain = _along_ground(problem, descent, focus)
+                depth_km = trial.depth_km
             if not gain > enough:
                 break
-            trial, step_km = follow(descent, focus, depth_km)
             achieved = 0.0
             if step_km < longest_km:
                 evaluate(model, readings, problem, trial)
@@ -167,7 +205,7 @@ def iterate(
             kink_km = crossed_km if new_kink else kink_km
             if achieved > 0.25:
                 reach_km, damping = max(reach_km, 2 * abs(down_km)), damping / 3
-            elif step_km > 2 * abs(down_km):
+            elif sliding or step_km > 2 * abs(down_km):
                 # A step that the damping has hardly shortened would fail again.
                 damping = max(10 * damping, 1e-4)
                 longest_km = 0.8 * step_km if step_km < longest_km else longest_km
@@ -175,7 +213,7 @@ def iterate(
                 shorter = min(max(0.7 / (2 - achieved), 0.1), 0.4)
                 reach_km = shorter * min(reach_km, max(abs(down_km), 1e-4 * problem.scale))
             if achieved > 0:
-                focus, improved = trial, True
+                focus, improved, problem.min_depth_km = trial, True, ceiling_km(problem, trial)
                 break
         if not improved:
             if moved_off:
@@ -197,6 +235,7 @@ def refine(
     start: Focus,
 ) -> Focus:
     """Descend from any focus, with the weights as they are."""
+    start = within_bounds(problem, start)
     evaluate(model, readings, problem, start)
     return iterate(model, readings, problem, noise, descent, start, 1.0)
 

@@ -6,6 +6,7 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import leading
 from hypocentre.location.solver.equations import is_datum
 from hypocentre.location.solver.geometry import apart_km, focus_in
+from hypocentre.location.solver.ground import ceiling_km
 from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.candidates import (
     attempt,
@@ -23,6 +24,7 @@ from hypocentre.location.solver.search.starts import (
     along_backazimuth,
     coarse_search,
     first_guess,
+    half_turn,
     measure_network,
     mirror_image,
     off_the_line,
@@ -144,10 +146,13 @@ def try_mirrors(
         if thin[axis, axis] <= _THIN**2 * widest_km2:
             best = best_focus(search)
             twin = mirror_image(search, axis, best)
-            depth_km = min(max(twin.depth_km, problem.min_depth_km), problem.max_depth_km)
+            depth_km = min(max(twin.depth_km, ceiling_km(problem, twin)), problem.max_depth_km)
             if abs(depth_km - twin.depth_km) < 0.25 * apart_km(best, twin):
                 where = twin if problem.free_epicentre else best
                 resume(*state, Focus(where.x, where.y, where.z, depth_km, best.time_s))
+    # Nor can back-azimuths that may be reversed tell one side of a borehole from the other.
+    if problem.flip_odds > -math.inf and problem.n_directions and problem.free_epicentre:
+        resume(*state, half_turn(search, best_focus(search)))
 
 
 @inlined
@@ -178,6 +183,8 @@ def _search_widely(
             start = along_backazimuth(readings, factor * problem.size_km, guess.depth_km)
             if not math.isnan(start.x):
                 attempt(*state, start, LOOSE, NOBODY)
+                if problem.flip_odds > -math.inf:
+                    attempt(*state, half_turn(search, start), LOOSE, NOBODY)
 
     for factor in _DEPTH_FACTORS:
         for side in (1, -1):

@@ -149,6 +149,16 @@ def mirror_image(search: Search, axis: int, focus: Focus) -> Focus:
 
 
 @kernel
+def half_turn(search: Search, focus: Focus) -> Focus:
+    """The focus on the opposite side of the sensors' middle, at the same depth and time."""
+    centre, middle = focus_in(search.centre), search.middle_km
+    east_km, north_km = offset_km(centre, focus)
+    east_km, north_km = 2 * middle[0] - east_km, 2 * middle[1] - north_km
+    far = _along(centre, math.atan2(east_km, north_km), math.hypot(east_km, north_km), 0.0)
+    return Focus(far.x, far.y, far.z, focus.depth_km, focus.time_s)
+
+
+@kernel
 def coarse_search(
     model: Packed, readings: Readings, problem: Problem, centre: Focus, best: Rows[Node]
 ) -> None:
