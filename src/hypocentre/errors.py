@@ -3,10 +3,13 @@
 import sys
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 # Set while a command runs with --quiet.
 QUIET = threading.Event()
+_MUTED = ContextVar("muted", default=False)
 
 
 class HypocentreError(Exception):
@@ -38,7 +41,18 @@ def placed(message: str, source: str | None = None, line: int | None = None) -> 
 
 def warn(message: str, source: str | None = None, line: int | None = None) -> None:
     """Issue a `HypocentreWarning`; the command line prints it on standard error."""
-    warnings.warn(placed(message, source, line), HypocentreWarning, stacklevel=3)
+    if not _MUTED.get():
+        warnings.warn(placed(message, source, line), HypocentreWarning, stacklevel=3)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop this thread's warnings; `warnings.catch_warnings` would drop those of all threads."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
 
 
 def shows_progress() -> bool:

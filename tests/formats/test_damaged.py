@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from scipy.io import netcdf_file
 
 from hypocentre.errors import InputError
+from hypocentre.formats.differential.read import read_differential
 from hypocentre.formats.read import read_model, read_origins, read_picks, read_stations
 from hypocentre.formats.readers import READERS
 
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore::hypocentre.errors.Hypo
 # Set HYPOCENTRE_EXAMPLES to search for longer.
 EXAMPLES = int(os.environ.get("HYPOCENTRE_EXAMPLES", "6"))
 SEEDED = settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
-READS = read_picks, read_stations, read_model, read_origins
+READS = read_picks, read_stations, read_model, read_origins, read_differential
 
 _, *_PARTS = re.split(rb"(?m)^==> (.+) <==\n", Path(__file__).with_name("samples.txt").read_bytes())
 MADE_UP = list(zip(map(bytes.decode, _PARTS[::2]), _PARTS[1::2], strict=True))

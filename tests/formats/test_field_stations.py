@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from hypocentre.errors import HypocentreWarning, InputError
+from hypocentre.formats.loading.recognition import reader_for
 from hypocentre.formats.read import read_stations
-from hypocentre.formats.readers import reader_for
 from hypocentre.formats.sources.source import Source
 from hypocentre.stations.matching import match_stations
 from hypocentre.tables import as_picks
@@ -215,9 +215,10 @@ def test_xyz_stations_are_placed_by_trans():
         "AA -11.790000 5.555000 -0.100000",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*could be hypodd too")
 def test_kilometres_are_never_degrees(text):
     with Source(io.BytesIO(text.encode())) as source:
-        table = reader_for(source).read_stations(source)
+        table = reader_for(source, "stations").read_stations(source)
     assert table.to_dict("records") == [
         {"station": "AA", "x_km": -11.79, "y_km": 5.555, "elevation_m": 100}
     ]

@@ -25,7 +25,7 @@ class Convert(options.Events, options.Output, inputs.Reading, heading=options.OU
     picks_files = Option[tuple[str, ...]](metavar="[FILE]...", nargs=-1, type=INPUT_FILE)
     kind = choice(
         "--as",
-        ["picks", "stations", "model", "origins"],
+        ["picks", "stations", "model", "origins", "differential"],
         "What to take from the file.  [default: the main thing that it holds]",
     )
     station_files = read_many(
@@ -75,7 +75,8 @@ def command(settings: Convert) -> None:
 
 def _chunks(sources: tuple[str, ...], kind: str | None) -> tuple[str, Iterator[pd.DataFrame]]:
     """What the files hold: picks in chunks, or anything else as one table."""
-    from hypocentre.formats import read, readers
+    from hypocentre.formats import read
+    from hypocentre.formats.loading.recognition import kinds_held
     from hypocentre.formats.sources.read_options import ReadOptions
     from hypocentre.formats.sources.source import Source
 
@@ -83,7 +84,7 @@ def _chunks(sources: tuple[str, ...], kind: str | None) -> tuple[str, Iterator[p
     path = Path(sources[0])
     if kind is None and path.is_file() and path.stat().st_size > _LARGE_BYTES:
         with Source(path, ReadOptions(**reading)) as source:
-            held = readers.kinds_held(readers.reader_for(source), source)
+            held = kinds_held(source)
         kind = "picks" if held[:1] == ["picks"] else None
     if kind == "picks":
         return kind, read.iter_picks(sources, **reading)
@@ -93,6 +94,7 @@ def _chunks(sources: tuple[str, ...], kind: str | None) -> tuple[str, Iterator[p
 
 def _read(sources: tuple[str, ...], kind: str | None) -> tuple[str, pd.DataFrame]:
     from hypocentre.formats import read
+    from hypocentre.formats.differential.read import read_differential
 
     reading = inputs.reading_options(main_input=True)
     if kind is None and Path(sources[0]).is_dir():
@@ -108,7 +110,7 @@ def _read(sources: tuple[str, ...], kind: str | None) -> tuple[str, pd.DataFrame
         return kind, read_all(sources, **reading)
     if len(sources) > 1:
         raise InputError("only picks and stations can be joined; convert one file at a time")
-    read_one = read.read_model if kind == "model" else read.read_origins
+    read_one = {"model": read.read_model, "origins": read.read_origins}.get(kind, read_differential)
     return kind, read_one(sources[0], **reading)
 
 

@@ -27,7 +27,8 @@ def read_picks(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFram
     sources
         A path, "-" or a file object, or several. Any of them may be gzip.
     input_format
-        The name of the format, where recognition fails.
+        The name of the format, where recognition fails. "stations=NAME" names it for one kind of
+        table only, and several such texts may be given.
     skip_bad_rows
         Leave out unreadable rows with a warning, rather than stop at the first.
     encoding

@@ -1,21 +1,19 @@
-"""The input formats, and how a file's format is recognised.
+"""The input formats, and what a module must do to be one.
 
-A format is one module in this package and one line in `READERS`. Modules are imported in that
-order until one recognises the file, so a plain table pays for few of the others.
-
-A module defines:
+A format is one module in this package and one line in `READERS`. It defines:
 
 `recognise(head: str) -> bool`
-    Whether a file that starts with this text (`Source.head`; its last line may be cut) is in
-    the format. It never raises.
+    Whether a file that starts with this text (`Source.head`; its last line may be cut) could be
+    in the format. It never raises. This is only a claim: where several formats claim a file,
+    `loading.recognition` lets each read it, and takes the one that reads all of it.
 `read_picks`, `read_stations`, `read_model`, `read_origins` `(source: Source) -> DataFrame`
     Whichever of them the format can hold, with the columns of the native tables, unchecked:
     the caller checks them. An empty table means that this file holds none.
-`stream_picks(source: Source) -> Iterator[DataFrame]`
-    In place of `read_picks`: the picks in parts, as an `event_blocks.Grammar` makes them.
+`stream_picks`, `stream_differential` `(source: Source) -> Iterator[DataFrame]`
+    The same in parts, for what may be large. An `event_blocks.Grammar` makes such parts.
 `holds(source: Source) -> Sequence[Kind]`, optional
     What this very file holds, the main thing first, where a glance can tell. Without it, the
-    order is picks, stations, model, origins.
+    order is that of `Kind`.
 
 Rules for readers:
 
@@ -23,6 +21,8 @@ Rules for readers:
 - A row that cannot be read is reported with `source.bad_row(message, line)`, or parsed inside
   `with source.row(line):`. Either stops the run or, under `--skip-bad-rows`, counts the row and
   returns. A fault of the whole file is an `InputError(message, source.name, line)`.
+- A reader may be given another format's file on trial. It must then fail, and soon: it never
+  passes over a line without `source.bad_row` or `source.n_passed_over`.
 - Picks: `attrs["events"]` lists the id of every event in file order if some may have no picks.
   Where the file has no ids, number the events from 1 and set `attrs["numbered"] = True`, so that
   the events of several files stay apart. Picks of no event have `tables.UNASSOCIATED` as event.
@@ -33,14 +33,14 @@ import re
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
-from typing import Literal, get_args
+from typing import get_args
 
 from hypocentre.errors import InputError, listed
+from hypocentre.formats.sources.read_options import Kind as Kind
 from hypocentre.formats.sources.source import Source
 
-Kind = Literal["picks", "stations", "model", "origins", "station_terms"]
-
-# The name that --input-format takes, and the module.
+# The name that --input-format takes, and the module. Of formats that read a file equally well,
+# the first is taken.
 READERS = {
     "netcdf": "models.netcdf",
     "geojson": "geojson",
@@ -70,6 +70,7 @@ READERS = {
     "hypo71": "hypo71.phases",
     "hypoinverse-stations": "hypoinverse.stations",
     "hypodd": "hypodd.reader",
+    "dt": "differential.pair_lists",
     "taup": "models.taup",
     "crh": "hypoinverse.model",
     "phasenet": "pickers.phasenet",
@@ -91,32 +92,53 @@ _ALIASES = {
     "reloc": "hypodd",
     "snuffler": "pyrocko",
 }
+# The formats of a program that has several.
+_PROGRAMS = {
+    "hypodd": ("hypodd", "dt"),
+    "hypoinverse": ("hypoinverse", "hypoinverse-stations", "crh"),
+    "hypo71": ("hypo71", "hypo71-deck", "hypo71-summary"),
+    "nlloc": ("nlloc", "nlloc-control"),
+}
+# Formats whose files say what they are, by a signature or by naming their columns. No later format
+# is asked about such a file, so a plain table pays for few of the others.
+_SELF_DESCRIBING = (
+    *("netcdf", "geojson", "comcat", "csv", "seiscomp-inventory", "quakeml", "stationxml"),
+    *("fdsn-text", "gse2", "isf", "nlloc-grid"),
+)
 OBSPY_HINT = "ObsPy reads some rarer formats and is not installed: pip install 'hypocentre[obspy]'"
 
 
-def reader_for(source: Source) -> ModuleType:
-    """The module that reads a source: the one asked for, else the first to recognise it.
+def format_named(asked: str, kind: Kind | None) -> str:
+    """The name in `READERS` of a format that the user asks for, for some kind of table."""
+    name = _ALIASES.get(asked.lower(), asked.lower())
+    if name not in READERS:
+        raise InputError(f"unknown input format {asked!r}; choose from {listed(READERS, 99)}")
+    # A program's name stands for whichever of its files holds the kind.
+    fitting = (each for each in _PROGRAMS.get(name, ()) if kind and reads(reader_named(each), kind))
+    return next(fitting, name)
 
-    What nothing recognises goes to ObsPy or else to the table reader, which says what it misses.
-    """
-    if asked := source.options.input_format:
-        name = _ALIASES.get(asked.lower(), asked.lower())
-        if name not in READERS:
-            raise InputError(f"unknown input format {asked!r}; choose from {listed(READERS, 99)}")
-        return _module(name)
+
+def claims(source: Source) -> tuple[list[str], bool]:
+    """The formats that a source could be in, and whether it says itself that it is the last."""
     # The title of a .tvel file may read like a table's header, and its nodes like layer tops.
     if source.path and source.path.suffix.lower() in (".nd", ".tvel"):
-        return _module("taup")
-    if ".stations" in source.name and _module("nlloc-stations").is_named(source):
-        return _module("nlloc-stations")
+        return ["taup"], True
+    if ".stations" in source.name and reader_named("nlloc-stations").is_named(source):
+        return ["nlloc-stations"], True
     # Patterns that start on every line would take long over thousands of empty ones.
     head = re.sub(r"\n\s{200,}\n", "\n" * 4, source.head)
-    recognising = (module for module in map(_module, READERS) if module.recognise(head))
-    if reader := next(recognising, None):
-        return reader
-    # A table without a header is far commoner than ObsPy's rarities, and quicker to tell.
-    is_rare = not _module("csv").holds(source) and _module("obspy").format_of(source)
-    return _module("obspy" if is_rare else "csv")
+    names = []
+    for name in READERS:
+        if reader_named(name).recognise(head):
+            names.append(name)
+            if name in _SELF_DESCRIBING:
+                return names, True
+    return names, False
+
+
+def in_words(kind: str) -> str:
+    """A kind of table as a message names it."""
+    return "differential times" if kind == "differential" else kind.replace("_", " ")
 
 
 def fallback_hint() -> str:
@@ -138,8 +160,4 @@ def reads(reader: ModuleType, kind: Kind) -> bool:
 
 def reader_named(name: str) -> ModuleType:
     """The module of a name in `READERS`."""
-    return _module(name)
-
-
-def _module(name: str) -> ModuleType:
     return import_module(f"hypocentre.formats.{READERS[name]}")

@@ -80,7 +80,7 @@ def test_rows_under_a_broken_header_do_not_join_the_pair_before():
 
 @pytest.mark.parametrize("text", ["", "event,station,phase,time\n1,A,P,2020-01-01T00:00:01\n"])
 def test_another_kind_of_file_is_refused(text):
-    with pytest.raises(hc.InputError, match="no differential times"):
+    with pytest.raises(hc.InputError, match="no differential times" if text else "empty"):
         read(text)
 
 

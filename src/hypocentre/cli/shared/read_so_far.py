@@ -112,7 +112,7 @@ def warn_of_unused_station_lines(model_files: Sequence[str], station_files: Sequ
 
 
 def _holds(path: str, kind: str) -> bool:
-    from hypocentre.formats.loading.checked_tables import kinds_held
+    from hypocentre.formats.loading.recognition import kinds_held
     from hypocentre.formats.sources.source import Source
 
     with suppress(InputError):

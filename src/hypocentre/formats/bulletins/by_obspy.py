@@ -15,7 +15,7 @@ import pandas as pd
 
 from hypocentre.errors import InputError, printable, warn
 from hypocentre.formats.parsing.xml_stream import root_name
-from hypocentre.formats.readers import OBSPY_HINT, Kind, reader_for
+from hypocentre.formats.readers import OBSPY_HINT, Kind, reader_named
 from hypocentre.formats.sources.source import Source
 
 _BULLETINS = "MCHEDR", "EVT"
@@ -52,6 +52,11 @@ def format_of(source: Source) -> str:
     return ""
 
 
+def is_loose(source: Source) -> bool:
+    """Whether ObsPy's format is one of bare numbers, with nothing else to know it by."""
+    return format_of(source) in ("SCARDEC", "ZMAP")
+
+
 def holds(source: Source) -> list[Kind]:
     name = format_of(source)
     if name in _INVENTORIES:
@@ -62,7 +67,7 @@ def holds(source: Source) -> list[Kind]:
 def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
     if "picks" in holds(source):
         with _translated(source) as document:
-            for part in reader_for(document).stream_picks(document):
+            for part in reader_named("quakeml").stream_picks(document):
                 yield part.reset_index(drop=True)
 
 
@@ -78,7 +83,8 @@ def _read(source: Source, kind: Kind) -> pd.DataFrame:
     if kind not in holds(source):
         return pd.DataFrame()
     with _translated(source) as document:
-        read: Callable[[Source], pd.DataFrame] = getattr(reader_for(document), f"read_{kind}")
+        reader = reader_named("stationxml" if kind == "stations" else "quakeml")
+        read: Callable[[Source], pd.DataFrame] = getattr(reader, f"read_{kind}")
         # The lines are those of the translation, which the user never sees.
         return read(document).reset_index(drop=True)
 
@@ -97,6 +103,8 @@ def _translated(source: Source) -> Source:
     document.name = source.name
     with _copied(io.BytesIO(data)) as path:
         try:
+            if name == "SCARDEC" and not _is_one_source(data):
+                raise ValueError("the lines after the second are no pairs of time and moment rate")
             if name in _INVENTORIES:
                 inventory = obspy.read_inventory(path, name)
                 inventory.write(document, "STATIONXML", level="channel")
@@ -108,6 +116,12 @@ def _translated(source: Source) -> Source:
     warn(f"read by ObsPy as {name}", source.name)
     document.seek(0)
     return Source(document)
+
+
+def _is_one_source(data: bytes) -> bool:
+    """Whether a file has the rows of SCARDEC's one earthquake; ObsPy looks at a part of each."""
+    counts = [len(line.split()) for line in data.splitlines() if line.strip()]
+    return counts[:2] == [8, 9] and set(counts[2:]) <= {2}
 
 
 def _numbered(catalogue: Any) -> Any:

@@ -33,7 +33,7 @@ def recognise(head: str) -> bool:
     return bool(_PAIR.search(head))
 
 
-def blocks(source: Source) -> Iterator[pd.DataFrame]:
+def stream_differential(source: Source) -> Iterator[pd.DataFrame]:
     """The rows, with the columns of the native table."""
     header, first_line = "", 0
     for block in source.blocks(last_pass=True):

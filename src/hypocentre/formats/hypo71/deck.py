@@ -157,7 +157,8 @@ def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
 def _deck(source: Source) -> _Deck:
     deck = _Deck()
     waiting = [deck.stations, deck.layers, deck.control]
-    signs = [".hyp" in source.name.lower(), source.options.input_format == "station0"]
+    asked = source.options.format_for("stations"), source.options.format_for("model")
+    signs = [".hyp" in source.name.lower(), "station0" in asked]
     for line, text in source.lines():
         card = text.partition("!")[0].rstrip()
         if not deck.stations and (_RESET.match(card) or card.startswith("HEAD") or card == "1"):

@@ -7,7 +7,8 @@ from pathlib import PurePath
 import pandas as pd
 
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.formats.loading.checked_tables import kinds_held, read_parts
+from hypocentre.formats.loading.checked_tables import read_parts
+from hypocentre.formats.loading.recognition import kinds_held
 from hypocentre.formats.sources import limits
 from hypocentre.formats.sources.read_options import ReadOptions
 from hypocentre.formats.sources.source import NoRowsError, Source, SourceLike

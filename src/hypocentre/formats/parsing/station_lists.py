@@ -119,6 +119,7 @@ def station_rows(
             except (ValueError, OverflowError) as error:
                 if len(_COORDINATE.findall(text)) < 2:
                     remarks.note("a heading or a station without a position is left out", [line])
+                    source.n_passed_over += 1
                 else:
                     source.bad_row(str(error), line)
     remarks.warn(source)

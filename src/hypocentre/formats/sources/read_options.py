@@ -4,15 +4,18 @@ import codecs
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import Literal, TypedDict, get_args
 
-from hypocentre.errors import InputError
+from hypocentre.errors import InputError, listed
+
+# The kinds of table that a file may hold.
+Kind = Literal["picks", "stations", "model", "origins", "station_terms", "differential"]
 
 
 class ReadKeywords(TypedDict, total=False):
     """The fields of `ReadOptions`, as every `read_*` function takes them."""
 
-    input_format: str | None
+    input_format: str | Sequence[str] | None
     skip_bad_rows: bool
     encoding: str | None
     date_order: str | None
@@ -32,7 +35,7 @@ class ReadKeywords(TypedDict, total=False):
 class ReadOptions:
     """The options of one reading; `read_picks` describes them."""
 
-    input_format: str | None = None
+    input_format: str | Sequence[str] | None = None
     skip_bad_rows: bool = False
     encoding: str | None = None
     date_order: str | None = None
@@ -47,14 +50,21 @@ class ReadOptions:
     coordinate_unit: str | None = None
     z_direction: str | None = None
 
-    def column_lists(self) -> list[list[str]]:
-        """The names of `columns`: of one table, or of several as texts with commas."""
+    def format_for(self, kind: Kind | None) -> str:
+        """The format asked for as KIND=NAME, else as a bare NAME; empty if there is neither."""
+        given = self.input_format or ()
+        names = dict(map(_of_kind, [given] if isinstance(given, str) else given))
+        return (names.get(kind) or names.get(None, "")).lower()
+
+    def column_lists(self) -> list[tuple[Kind | None, list[str]]]:
+        """The names of `columns` for each table, with the kind of table if KIND= states it."""
         given = [self.columns] if isinstance(self.columns, str) else [*map(str, self.columns or ())]
         if any("," in each for each in given):
-            return [each.split(",") for each in given]
-        return [given] if given else []
+            return [(kind, names.split(",")) for kind, names in map(_of_kind, given)]
+        return [(None, given)] if given else []
 
     def __post_init__(self) -> None:
+        self.format_for(None)
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f"the date order must be dmy, mdy or ymd, not {self.date_order!r}")
         if self.elevation_unit not in (None, "m", "km"):
@@ -77,3 +87,13 @@ class ReadOptions:
             raise InputError(
                 f"unknown encoding {self.encoding!r}; usual ones are utf-8, cp1252 and cp1251"
             ) from None
+
+
+def _of_kind(text: str) -> tuple[Kind | None, str]:
+    """Split "stations=hypodd" into the kind of table and the rest; the kind may be absent."""
+    given, sign, rest = text.rpartition("=")
+    kinds: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {"origin": "origins"}
+    kind = kinds.get(given.strip().lower().replace("-", "_"))
+    if sign and kind is None:
+        raise InputError(f"{given!r} is no kind of input; choose from {listed(get_args(Kind))}")
+    return kind, rest

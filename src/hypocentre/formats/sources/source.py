@@ -1,12 +1,14 @@
 """One input, whether a path, standard input or a file object, as bytes, text or lines."""
 
 import codecs
+import copy
 import io
 import os
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self
 
@@ -56,6 +58,8 @@ class Source:
     faults
         If a list is put here, `bad_row` adds to it and neither stops nor warns: the message, the
         line, and the row's station if that is known.
+    n_passed_over
+        The lines that a reader could make nothing of, and took for headings.
     """
 
     def __init__(
@@ -66,6 +70,7 @@ class Source:
         self.applied: set[str] = set()
         self.memo: dict[str, Any] = {}
         self.faults: list[tuple[str, int | None, str | None]] | None = None
+        self.n_passed_over = 0
         self._skipped: dict[int | None, str] = {}
         self._n_skipped = 0
         self.name, self.path, self._stream = _opened(source)
@@ -96,6 +101,13 @@ class Source:
         self._file.close()
         if self.path:
             self._stream.close()
+
+    def on_trial(self) -> Self:
+        """The same input for a reading that leaves no trace; its bad rows go to `faults`."""
+        trial = copy.copy(self)
+        trial.options = replace(self.options, skip_bad_rows=True)
+        trial.applied, trial.memo, trial.faults, trial.n_passed_over = set(), {}, [], 0
+        return trial
 
     def extend_head(self) -> bool:
         """Wait for more of the head; False if it is complete."""

@@ -95,6 +95,12 @@ def station_terms(cells: Cells, _: TimeReader) -> pd.DataFrame:
     return cells.frame(names | present_numbers(cells, "term_s", *TERM_NUMBERS, "depth_km"))
 
 
+def differential(cells: Cells) -> pd.DataFrame:
+    texts = {name: cells.text(name) for name in ("event1", "event2", "station", "phase")}
+    texts["station"] = station_codes(cells)
+    return cells.frame(texts | present_numbers(cells, "dt_s", "weight", "uncertainty_s", "otc_s"))
+
+
 def origins(cells: Cells, times: TimeReader) -> pd.DataFrame:
     """Origins, with their other columns too: they may carry errors that a method needs."""
     columns: dict[str, Any] = {}
@@ -129,7 +135,7 @@ def _others(cells: Cells, taken: list[str], prefix: str | tuple[str, ...] = "") 
 def _read_as_nodes(cells: Cells, columns: dict[str, Any]) -> None:
     """GrowClust's bare lists are of nodes, with a depth twice at a jump, and 0 for no Vs."""
     unstated = columns.get("vs_km_s", np.ones(1)) == 0
-    asked = (cells.source.options.input_format or "").lower() == "growclust"
+    asked = cells.source.options.format_for("model") == "growclust"
     if asked or unstated.all() or (np.diff(columns["depth_km"]) == 0).any():
         columns.setdefault("interpolation", "linear")
         warn("the rows are taken for nodes, with gradients between them", cells.source.name)

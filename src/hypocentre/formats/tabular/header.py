@@ -179,4 +179,5 @@ _NEEDED = {
     "stations": ["station", "latitude", "longitude"],
     "model": ["depth_km", "vp_km_s"],
     "origins": ["latitude", "longitude"],
+    "differential": ["event1", "event2", "station", "phase", "dt_s"],
 }

@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from hypocentre.errors import listed, warn
-from hypocentre.formats.readers import Kind, fallback_hint
+from hypocentre.formats.readers import Kind, fallback_hint, in_words
 from hypocentre.formats.sources.source import NothingHeldError, Source
 from hypocentre.formats.tabular import build, delimited, parquet, records, stations, workbook
 from hypocentre.formats.tabular.cells import Cells
@@ -24,6 +24,7 @@ _EXAMPLES = {
     "model": "depth_km,vp_km_s,vs_km_s",
     "origins": "event,time,latitude,longitude,depth_km",
     "station_terms": "station,phase,term_s",
+    "differential": "event1,event2,station,phase,dt_s",
 }
 
 _RENAME = "; --columns names them all anew"
@@ -69,6 +70,10 @@ def is_stated(source: Source, kind: str) -> bool:
 
 def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
     return rows.picks(_blocks(source, "picks"), source)
+
+
+def stream_differential(source: Source) -> Iterator[pd.DataFrame]:
+    return map(build.differential, _blocks(source, "differential"))
 
 
 def read_picks(source: Source) -> pd.DataFrame:
@@ -124,11 +129,11 @@ def _blocks(source: Source, kind: str) -> Iterable[Cells]:
 
 
 def _why_not(source: Source, kind: str, headers: list[Header]) -> str:
-    wanted = kind.replace("_", " ")
+    wanted = in_words(kind)
     if stated := stated_header(source.options, kind):
         return f"the file is no table of the {len(stated.labels)} columns that --columns names"
     if header := min(headers, key=lambda header: len(header.missing(kind)), default=None):
-        held = f"; it seems to hold {header.kinds()[0].replace('_', ' ')}" if header.kinds() else ""
+        held = f"; it seems to hold {in_words(header.kinds()[0])}" if header.kinds() else ""
         is_data = any(label[:1].isdigit() or label[:1] == "{" for label in header.labels)
         if not is_data and header.n_known() >= min(2, len(header.labels) / 4):
             return (

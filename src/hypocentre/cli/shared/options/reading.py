@@ -34,7 +34,13 @@ class Placing(Options, heading="Stations in x and y"):
 class Reading(Placing, heading="Reading files"):
     """Named as the keywords of `read_*`."""
 
-    input_format = text("--input-format", "NAME", "The format, if it is not recognised.")
+    input_format = Option[tuple[str, ...]](
+        "--input-format",
+        multiple=True,
+        metavar="[KIND=]NAME",
+        help="The format, if it is not recognised: of the picks, or as stations=NAME, model=NAME, "
+        "origins=NAME or differential=NAME; repeatable.",
+    )
     skip_bad_rows = flag("--skip-bad-rows", "Leave out unreadable rows, and warn.")
     encoding = text("--encoding", "NAME", "Code page of files that are not Unicode.")
     date_order = choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 03/04/2020.")
@@ -53,7 +59,7 @@ class Reading(Placing, heading="Reading files"):
     columns = Option[tuple[str, ...]](
         "--columns",
         multiple=True,
-        metavar="A,B,C",
+        metavar="[KIND=]A,B,C",
         help="The columns of a table without a header, - to skip one; repeat for another table.",
     )
     weights = choice("--weights", ["codes", "factors"], "A table's weights: in codes, 0 is best.")
@@ -61,6 +67,7 @@ class Reading(Placing, heading="Reading files"):
 
 
 def reading_options(*, main_input: bool = False) -> ReadKeywords:
-    """The keywords of `read_*`. --input-format is for the main input alone."""
-    options = cast("ReadKeywords", Reading.current().keywords(Reading))
-    return options if main_input else options | {"input_format": None}
+    """The keywords of `read_*`. An --input-format without KIND= is for the main input alone."""
+    reading = Reading.current()
+    formats = tuple(name for name in reading.input_format if main_input or "=" in name)
+    return cast("ReadKeywords", reading.keywords(Reading)) | {"input_format": formats or None}

@@ -17,6 +17,7 @@ from hypocentre.formats.tabular.roles import meanings
 from hypocentre.formats.tabular.spaced import spaced_cells
 
 SAMPLE_ROWS = 200
+_USUAL_KINDS = "picks", "stations", "model"
 _LONGEST_ROW = 2000
 _NUMERIC = re.compile(r"[-+−]?\.?\d")
 _OTHER_ORDER = re.compile(r"(?i)\blon.*\blat|\b(x|easting|utm)\b|thick")
@@ -43,15 +44,16 @@ class Sample(NamedTuple):
 def stated_header(options: ReadOptions, kind: str | None = None) -> Header | None:
     """The header that `--columns` gives for a kind of table, or for any."""
     headers = []
-    for names in options.column_lists():
+    for own, names in options.column_lists():
         labels = ["" if name.strip() in ("-", "_") else name.strip() for name in names]
         if unknown := [label for label in labels if label and not meanings(label)]:
             raise InputError(f"--columns: {listed(unknown)} is not known; write - to skip a column")
-        headers.append(header := Header(labels))
-        if not header.kinds():
-            lacks = min(map(header.missing, ("picks", "stations", "model")), key=len)
+        header = Header(labels)
+        if header.missing(own) if own else not header.kinds():
+            lacks = min(map(header.missing, [own] if own else _USUAL_KINDS), key=len)
             raise InputError(f"--columns {','.join(names)} makes no table: add {listed(lacks)}")
-    return next((header for header in headers if kind in (None, header.kinds()[0])), None)
+        headers.append((own or header.kinds()[0], header))
+    return next((header for own, header in headers if kind in (None, own)), None)
 
 
 @lru_cache(maxsize=2)
