@@ -1,6 +1,8 @@
 import inspect
+import os
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -28,6 +30,16 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the public data folder ../shared is absent")
     return SHARED
+
+
+@pytest.fixture
+def open_folder():
+    """A folder that other users can enter, as they cannot `tmp_path`."""
+    if os.name != "posix":
+        pytest.skip("needs Unix permissions")
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        Path(name).chmod(0o755)
+        yield Path(name).resolve()
 
 
 @pytest.fixture(scope="session")

@@ -38,14 +38,17 @@ def test_the_three_commands_run_from_a_file_and_a_pipe(root, tmp_path, monkeypat
     monkeypatch.delenv("PYTHONPATH", raising=False)
     home = tmp_path / "environment"
     call(sys.executable, "-m", "venv", "--without-pip", home)
-    packages = next(home.glob("lib/*/site-packages"))
+    scripts = home / ("Scripts" if os.name == "nt" else "bin")
+    packages = next(home.glob("**/site-packages"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     offline = ("--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed")
-    call(home / "bin/python", "-m", "pip", "install", *offline, source(root, tmp_path / "source"))
+    call(scripts / "python", "-m", "pip", "install", *offline, source(root, tmp_path / "source"))
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}")
-    assert str(packages) in call("python", "-c", "import hypocentre; print(hypocentre.__file__)")
+    monkeypatch.setenv("PATH", f"{scripts}{os.pathsep}{os.environ['PATH']}")
+    assert str(packages) in call(
+        scripts / "python", "-c", "import hypocentre; print(hypocentre.__file__)"
+    )
     for example, words, expected in (
         ("sequence", ["locate", "-s", "sequence/stations.csv", "--event", "1"], "1,located,2020"),
         ("calabria-1947", ["wadati"], ",located,1947-05-11T06:32"),

@@ -1,11 +1,11 @@
 """`locate` as a process: pipes, signals, a terminal, its cache and a cluster."""
 
 import os
-import pty
 import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -13,6 +13,8 @@ import trials
 
 import hypocentre as hc
 from hypocentre.formats.saving.table_writer import write_table
+
+pty = pytest.importorskip("pty", reason="needs Unix terminals and signals", exc_type=ImportError)
 
 PIPES = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
 
@@ -97,9 +99,9 @@ def test_a_terminal_shows_progress(tmp_path, monkeypatch, quiet):
     with started("picks.csv", *quiet, "-o", tmp_path / "origins.csv", stderr=terminal) as process:
         os.close(terminal)
         shown = b""
-        with pytest.raises(OSError, match="Input/output"):
-            while True:
-                shown += os.read(screen, 4096)
+        with suppress(OSError):  # which is how Linux says that the terminal has closed
+            while more := os.read(screen, 4096):
+                shown += more
     assert process.returncode == 0
     assert (b"Locating" in shown) == (not quiet)
 

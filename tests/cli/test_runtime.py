@@ -135,15 +135,6 @@ def test_a_signal_leaves_no_file(number):
     assert [path.name for path in Path().iterdir()] == ["picks.csv"]
 
 
-def test_an_ascii_terminal():
-    @commands.command("degrees", options.Quiet)
-    def degrees(_):
-        with outputs.open_text(None) as stream:
-            stream.write("42°")
-
-    assert CliRunner(charset="ascii").invoke(degrees).stdout == "42?"
-
-
 def test_options_passed_on_by_name_are_keywords_of_the_api():
     for function, groups in {
         Settings: [options.Solution, options.ErrorBars],

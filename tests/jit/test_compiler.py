@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from hypocentre import HypocentreWarning
-from hypocentre.jit import fingerprint, mode, notice
+from hypocentre.jit import Record, fingerprint, mode, notice
 
 RAYS = """
 import math
@@ -88,6 +88,35 @@ def test_a_cache_that_cannot_be_written_costs_a_warning(trace, tmp_path):
     (tmp_path / "cache").touch()
     with pytest.warns(HypocentreWarning, match="set HYPOCENTRE_CACHE"):
         assert trace() == (2.5, True)
+
+
+def test_code_is_not_loaded_from_where_others_can_write(trace, open_folder, monkeypatch):
+    monkeypatch.setenv("HYPOCENTRE_CACHE", str(open_folder))
+    trace()
+    (open_folder / "kernels").chmod(0o777)
+    assert trace() == (2.5, False)
+    monkeypatch.delenv("HYPOCENTRE_CACHE")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda _: open_folder)
+    with pytest.warns(HypocentreWarning, match="kernels: other users can write here"):
+        assert trace() == (2.5, True)
+
+
+def test_old_code_makes_room_for_new(trace, tmp_path, monkeypatch):
+    monkeypatch.setenv("HYPOCENTRE_CACHE_GB", "1e-9")
+    assert [trace(), trace(depth_km=0.0)] == [(2.5, True), (1.5, True)]
+    assert len(list((tmp_path / "cache/kernels").iterdir())) == 1
+    assert trace(depth_km=0.0) == (1.5, False)
+
+
+def test_a_record_has_its_own_fields_after_those_that_it_inherits():
+    class Ray(Record):
+        time_s: float
+
+    class Reading(Ray):
+        used: bool
+
+    assert Reading.dtype == np.dtype([("time_s", "f8"), ("used", "?")], align=True)
 
 
 def test_only_tested_releases_take_the_shortcuts(monkeypatch):

@@ -9,7 +9,7 @@ from hypocentre.cli.shared.program import Program
 
 COMMANDS = (
     *("locate", "wadati", "depth", "curve", "thickness", "turning"),
-    *("times", "models", "calibrate", "relocate", "simulate", "convert", "example"),
+    *("times", "models", "calibrate", "relocate", "simulate", "convert", "example", "cache"),
 )
 
 

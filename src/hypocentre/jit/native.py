@@ -14,6 +14,8 @@ import llvmlite.binding as llvm
 import numpy as np
 
 from hypocentre import cache
+from hypocentre.cache.contents import make_room
+from hypocentre.cache.folder import cache_folder
 
 DOOR = "hypocentre_door"
 
@@ -64,6 +66,7 @@ class Native:
             code = self._build(arguments)
             if code.portable:
                 cache.store(name, lambda file: pickle.dump(code, file))
+                make_room("kernels", keep=cache_folder() / name)
         return code
 
 

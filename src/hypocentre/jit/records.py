@@ -1,5 +1,6 @@
 """Records: rows of structured arrays, declared as classes so that the type checker sees them."""
 
+import inspect
 from collections.abc import Iterator
 from typing import (
     TYPE_CHECKING,
@@ -48,7 +49,7 @@ class Record:
     dtype: ClassVar[np.dtype[np.void]]
 
     def __init_subclass__(cls) -> None:
-        declared = [vars(each).get("__annotations__", {}) for each in cls.__mro__[-3::-1]]
+        declared = [inspect.get_annotations(each) for each in cls.__mro__[-3::-1]]
         fields = [(name, _format(kind)) for each in declared for name, kind in each.items()]
         if hidden := [name for name, _ in fields if hasattr(np.record, name)]:
             raise TypeError(f"NumPy's own attributes would hide the fields {hidden}")

@@ -10,6 +10,8 @@ import numba
 from numba.core import event
 
 from hypocentre import cache
+from hypocentre.cache.contents import make_room
+from hypocentre.cache.folder import cache_folder, is_trusted, make_folder
 from hypocentre.jit import lowering  # noqa: F401
 from hypocentre.jit.notice import compiling
 
@@ -28,15 +30,8 @@ def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
     Numba trusts its files, so each gets a checksum beside it and goes if it does not match.
     """
     event.register("numba:compile", _Listener(function))
-    folder = cache.cache_folder() / name
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
-        for path, seal in _files(folder):
-            if not seal.exists() or seal.read_bytes() != _checksum(path):
-                path.unlink(missing_ok=True)
-    except OSError as error:
-        cache.warn_unwritable(error)
+    folder = cache_folder() / name
+    if not _made_ready(folder):
         uncached: Callable[..., Any] = numba.njit(**OPTIONS)(function)
         return uncached
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -51,6 +46,7 @@ def outer(function: Callable[..., Any], name: str) -> Callable[..., Any]:
         if len(dispatcher.signatures) > known:
             with suppress(OSError):
                 _seal(folder)
+            make_room("kernels", keep=folder)
         return result
 
     return call
@@ -69,6 +65,25 @@ class _Listener(event.Listener):  # type: ignore[misc]
     def on_end(self, ended: Any) -> None:
         if getattr(ended.data["dispatcher"], "py_func", None) is self._function:
             self._stack.close()
+
+
+def _made_ready(folder: Path) -> bool:
+    """Make the folder, and rid it of damaged files. False, with a warning, if it is unfit."""
+    try:
+        # Closed to others, since we do not choose the permissions of what numba puts in it.
+        make_folder(folder, 0o700)
+        if not is_trusted(folder):
+            return False
+        TemporaryFile(dir=folder).close()
+        for path, seal in _files(folder):
+            if seal.exists() and seal.read_bytes() == _checksum(path):
+                cache.note_use(path)
+            else:
+                path.unlink(missing_ok=True)
+    except OSError as error:
+        cache.warn_unwritable(error)
+        return False
+    return True
 
 
 def _files(folder: Path) -> Iterator[tuple[Path, Path]]:

@@ -18,13 +18,13 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
-from typing import TYPE_CHECKING, Any, TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 import click
 
 import hypocentre
-from hypocentre.cli.shared.closed_pipes import outlasting_readers
+from hypocentre.cli.shared.closed_pipes import watching_pipes
 from hypocentre.cli.shared.options import RUNNING, Output, Plot, Quiet
 from hypocentre.cli.shared.options.declaring import INPUT_FILE, OUTPUT_FILE, File, Options
 from hypocentre.cli.shared.outputs import chosen_format
@@ -38,9 +38,6 @@ from hypocentre.errors import (
     placed,
     printable,
 )
-
-if TYPE_CHECKING:
-    pass
 
 Settings = TypeVar("Settings", bound=Options)
 
@@ -57,11 +54,12 @@ class Command(Program):
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
+                # Windows would write redirected text in a code page that lacks our symbols.
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
         writes_files = any(path != "-" for path in self._paths(ctx, OUTPUT_FILE))
         try:
             with (
-                outlasting_readers() if writes_files else nullcontext(),
+                watching_pipes(outlast=writes_files),
                 _warnings_shown(Quiet.current().quiet),
                 _terminated_cleanly(),
             ):
@@ -70,6 +68,7 @@ class Command(Program):
                     return super().invoke(ctx)
                 finally:
                     sys.stdout.flush()
+                    files().raise_if_any_was_held()
         except BrokenPipeError:
             _discard_stdout()
             ctx.exit(0)
@@ -82,6 +81,14 @@ class Command(Program):
             message = placed(error.strerror or str(error), error.filename and str(error.filename))
         except MemoryError:
             message = "out of memory; work on fewer events at a time"
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except Exception as error:
+            from hypocentre.cli.shared.untested import explained
+
+            if sys.flags.dev_mode or (line := explained(error)) is None:
+                raise
+            message = line
         click.echo(f"Error: {printable(message)}", err=True)
         return ctx.exit(EXIT_BAD_INPUT)
 

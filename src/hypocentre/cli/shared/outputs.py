@@ -13,10 +13,8 @@ import click
 
 from hypocentre.cli.shared.options import TABLE_FORMATS
 from hypocentre.cli.shared.overwriting import files
-from hypocentre.errors import (
-    InputError,
-    printable,
-)
+from hypocentre.errors import InputError, printable
+from hypocentre.formats.saving.atomic import HeldError, atomic_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,12 +46,14 @@ def open_output(path: str | None) -> Iterator[IO[bytes]]:
         sys.stdout.flush()
         yield _Terminal() if sys.stdout.isatty() else sys.stdout.buffer  # type: ignore[misc]
         return
-    from hypocentre.formats.saving.atomic import atomic_file
-
     if not files().has_output(path):
         files().add_output(path)
-    with atomic_file(path) as file:
-        yield file
+    try:
+        with atomic_file(path) as file:
+            yield file
+    except HeldError as error:
+        # Raised here, it would cost the run its other files.
+        files().held.append(error)
 
 
 @contextmanager

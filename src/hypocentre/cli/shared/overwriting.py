@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from hypocentre.errors import InputError
+from hypocentre.formats.saving.atomic import HeldError, check_not_held
 
 Identity = tuple[int, int] | str
 
@@ -18,6 +19,7 @@ class Files:
     def __init__(self) -> None:
         self._inputs: dict[Identity, str] = {}
         self._outputs: dict[Identity, str] = {}
+        self.held: list[HeldError] = []
 
     def add_input(self, path: str) -> None:
         """Note a file or a folder of files that is read, and refuse an output that is it."""
@@ -42,6 +44,11 @@ class Files:
 
     def has_output(self, path: str) -> bool:
         return path in self._outputs.values()
+
+    def raise_if_any_was_held(self) -> None:
+        """Report the outputs that were opened elsewhere during the run, once all are written."""
+        if self.held:
+            raise InputError("; ".join(map(str, self.held)))
 
     def _note(self, files: dict[Identity, str], path: str) -> None:
         if identity := _identity(path, sys.stdin):
@@ -80,3 +87,5 @@ def _check_writable(path: str) -> None:
         raise InputError("cannot be written: there is no such folder; create it first", path)
     if not os.access(folder, os.W_OK):
         raise InputError("cannot be written: the folder is read-only", path)
+    if given.exists():
+        check_not_held(path)

@@ -15,7 +15,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hypocentre import cache
-from hypocentre.errors import InputError, counted, warn
+from hypocentre.cache.contents import make_room
+from hypocentre.cache.folder import cache_folder, is_trusted, make_folder
+from hypocentre.errors import InputError, amount, counted, warn
 from hypocentre.progress import progress
 from hypocentre.traveltime.gridded.marching import BYTES_PER_NODE, MOST_NODES
 
@@ -42,7 +44,7 @@ def stored(axes: list[NDArray[np.float64]], values: NDArray[np.floating]) -> Sto
 
 def tables_folder() -> Path:
     """It has a folder for each model."""
-    return cache.cache_folder() / "grids"
+    return cache_folder() / "grids"
 
 
 @lru_cache(maxsize=4)
@@ -66,7 +68,7 @@ def fetch(model_key: str, recipes: Mapping[str, Recipe], jobs: int | None) -> di
 
 def _mapped(path: Path) -> Stored | None:
     """None if the file is absent or damaged."""
-    return cache.load(str(path), _map)
+    return cache.load(path, _map)
 
 
 def _map(path: Path) -> Stored:
@@ -83,7 +85,7 @@ def _build(
     # Processes that share the cache each take their own order, and so share the work.
     waiting = random.Random(os.getpid()).sample(list(recipes), len(recipes))
     errors: list[BaseException] = []
-    words = f"Building {counted(len(sizes), 'time table')} ({_amount(4 * sum(sizes))}), once"
+    words = f"Building {counted(len(sizes), 'time table')} ({amount(4 * sum(sizes))}), once"
 
     def work() -> None:
         try:
@@ -121,18 +123,21 @@ def _planned(folder: Path, sizes: list[float], jobs: int | None) -> tuple[bool, 
         4 * sum(sizes),
         BYTES_PER_NODE * max(sizes),
     )
-    need = f"{counted(len(sizes), 'time table')} of the 3-D model would take {_amount(total)}"
+    need = f"{counted(len(sizes), 'time table')} of the 3-D model would take {amount(total)}"
     if each > memory or max(sizes) > MOST_NODES / 2:
         raise InputError(
-            f"building one time table of {max(sizes):,.0f} nodes would take {_amount(each)} of "
-            f"memory, and {_amount(memory)} can be spared; {_REMEDY}"
+            f"building one time table of {max(sizes):,.0f} nodes would take {amount(each)} of "
+            f"memory, and {amount(memory)} can be spared; {_REMEDY}"
         )
     free = 0
     with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        free = shutil.disk_usage(folder).free * os.access(folder, os.W_OK)
+        if is_trusted(folder):
+            # Tables that exceed the limit by themselves stay until another model needs the room.
+            make_room("grids", keep=folder, coming_bytes=total)
+            make_folder(folder)
+            free = shutil.disk_usage(folder).free * os.access(folder, os.W_OK)
     if not (on_disk := total < 0.9 * free):
-        short = f"{need}, and {folder.parent} has room for {_amount(free)}"
+        short = f"{need}, and {folder.parent} has room for {amount(free)}"
         if total + each > memory:
             raise InputError(f"{short}; set HYPOCENTRE_CACHE to a larger disk, or {_REMEDY}")
         warn(f"{short}; every run will build them in memory, unless you set HYPOCENTRE_CACHE")
@@ -154,10 +159,6 @@ def memory_bytes() -> float:
 
 
 def _saved(table: Stored, path: Path) -> Stored:
-    cache.store(str(path), lambda stream: stream.write(table.data))
+    cache.store(path, lambda stream: stream.write(table.data))
     mapped = _mapped(path)
     return table if mapped is None else mapped
-
-
-def _amount(size: float) -> str:
-    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.0f} MB"

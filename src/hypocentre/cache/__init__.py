@@ -1,26 +1,21 @@
 """Things that are slow to make, kept on disk between runs."""
 
 import os
+import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, TypeVar
 
-import platformdirs
-
+from hypocentre.cache.contents import make_room
+from hypocentre.cache.folder import cache_folder, is_named, is_trusted, make_folder, open_to_others
 from hypocentre.errors import warn
 
 Thing = TypeVar("Thing")
 
 _CHECKSUM_BYTES = 4
 _BLOCK_BYTES = 1 << 20
-
-
-def cache_folder() -> Path:
-    """Where they are kept, since the install may be read-only."""
-    chosen = os.environ.get("HYPOCENTRE_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    return Path(chosen) if chosen else platformdirs.user_cache_path("hypocentre")
 
 
 def cached(
@@ -31,34 +26,39 @@ def cached(
 ) -> Thing:
     """The thing kept as `name`; if that is missing or damaged, one built and kept in its place.
 
-    `name` is a path in the cache, and must hold a digest of all that the thing depends on.
+    `name` is a path in one of `contents.KINDS`, with a digest of all that the thing depends on.
     `read` must ignore the checksum that ends the file, as NumPy, zipfile and pickle do.
     """
     if (thing := load(name, read)) is None:
         thing = build()
         store(name, lambda stream: write(thing, stream))
+        make_room(name.partition("/")[0], keep=cache_folder() / name)
     return thing
 
 
-def load(name: str, read: Callable[[Path], Thing]) -> Thing | None:
-    """What `store` kept, or None unless it is there and whole."""
+def load(name: str | Path, read: Callable[[Path], Thing]) -> Thing | None:
+    """What `store` kept, or None unless it is there, whole and from someone trusted."""
     path = cache_folder() / name
     with suppress(OSError):
         with path.open("rb") as file:
             size = path.stat().st_size - _CHECKSUM_BYTES
             whole = size > 0 and checksum(file, size) == file.read()
-        if whole:
+        if whole and (is_named() or not open_to_others(path)):
+            note_use(path)
             return read(path)
     return None
 
 
-def store(name: str, write: Callable[[IO[bytes]], object]) -> None:
+def store(name: str | Path, write: Callable[[IO[bytes]], object]) -> None:
     """Keep what `write` writes. Runs may do so at the same time; a failure is only a warning."""
     path = cache_folder() / name
+    if not is_trusted(path.parent):
+        return
     draft = path.with_name(f".{os.urandom(8).hex()}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        make_folder(path.parent)
+        draft.touch(0o666 if is_named() else 0o644, exist_ok=False)
+        with draft.open("wb") as file:
             write(file)
         with draft.open("r+b") as file:
             file.write(checksum(file, draft.stat().st_size))
@@ -68,6 +68,12 @@ def store(name: str, write: Callable[[IO[bytes]], object]) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def note_use(path: Path) -> None:
+    """Set a file's time of last use, which many disks do not keep by themselves."""
+    with suppress(OSError):
+        os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
 
 
 def checksum(file: IO[bytes], size: int) -> bytes:
