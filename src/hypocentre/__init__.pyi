@@ -46,6 +46,7 @@ from .report.figures.curves import plot_curves as plot_curves
 from .report.figures.depths import plot_caloi as plot_caloi
 from .report.figures.depths import plot_emergence as plot_emergence
 from .report.figures.event import plot_event as plot_event
+from .report.figures.model3d import plot_model3d as plot_model3d
 from .report.figures.relocation import plot_relocation as plot_relocation
 from .report.figures.turning import plot_turning as plot_turning
 from .report.figures.wadati import plot_wadati as plot_wadati

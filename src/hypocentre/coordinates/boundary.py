@@ -141,6 +141,8 @@ def in_km(locations: Result) -> Result:
     changed = {
         name: columns.with_degrees(columns.in_km(table, coordinates), coordinates)
         for name, table in tables.items()
+        # Degrees worked out again from x and y would no longer lie on a grid.
+        if name != "model3d"
     }
     return replace(locations, **changed)  # type: ignore[type-var]
 

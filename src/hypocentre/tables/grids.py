@@ -88,6 +88,16 @@ class NodeArrays:
         x, y = (np.asarray(self.values[f"{axis}_{self.unit}"][..., 0], float) for axis in "xy")
         return x, y
 
+    def covers(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.bool_]:
+        """Whether some points are within the grid's sides, or as good as on them."""
+        x_axis, y_axis, _ = self.axes.values()
+        x = around(x, x_axis) if self.in_degrees else x
+        within = [
+            np.abs(np.subtract(at, axis[[0, -1]].mean())) <= 0.5001 * np.ptp(axis)
+            for at, axis in ((x, x_axis), (y, y_axis))
+        ]
+        return np.asarray(within[0] & within[1])
+
     def columns_at(self, name: str, x: ArrayLike, y: ArrayLike) -> Floats:
         """A quantity under some points, at every depth of the grid, which makes the last axis.
 

@@ -14,6 +14,8 @@ from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
+from hypocentre.report.figures.model3d import figure_above_model
+from hypocentre.report.figures.parts.bulk import in_bulk
 from hypocentre.report.figures.style import (
     GREY,
     INK,
@@ -23,7 +25,6 @@ from hypocentre.report.figures.style import (
     add_legend,
     dress,
     leave_blank,
-    new_figure,
 )
 from hypocentre.report.scale import Scale
 
@@ -34,7 +35,7 @@ _MOST_NAMED = 80
 
 
 def plot_calibration(calibration: Calibration) -> Figure:
-    """Draw the terms on maps, the layers before and after, and the withheld residuals.
+    """Draw the terms on maps, the layers, the withheld residuals, and any 3-D model.
 
     Parameters
     ----------
@@ -49,8 +50,8 @@ def plot_calibration(calibration: Calibration) -> Figure:
     widths_in = [6.0, 4.5]
     if calibration.layers is not None:
         layout, widths_in = [[*row, "layers"] for row in layout], [*widths_in, 3.5]
-    figure = new_figure(sum(widths_in), 10, title)
-    panels = figure.subplot_mosaic(layout, width_ratios=widths_in)  # type: ignore[arg-type]
+    figure, top = figure_above_model(calibration, sum(widths_in), 10, title)
+    panels = top.subplot_mosaic(layout, width_ratios=widths_in)  # type: ignore[arg-type]
     for wave in "PS":
         _draw_terms(panels[f"{wave} map"], calibration, wave, origins)
         _draw_residuals(panels[f"{wave} residuals"], calibration, wave)
@@ -74,7 +75,7 @@ def _draw_terms(axes: Axes, calibration: Calibration, wave: str, origins: pd.Dat
     events, fitted, others = (
         projection(table["latitude"], table["longitude"]) for table in (origins, terms, alone)
     )
-    east_km, north_km = np.hstack([events, fitted])
+    east_km, north_km = np.hstack([np.compress(in_bulk(*events), events, axis=1), fitted])
     scale = Scale.of(calibration.locations)
     maps.frame(axes, east_km, north_km, least=10.0**-scale.finer, margin=0.1)
     dress(axes, f"{wave} terms", *projection.names(scale.length_unit), grid=False)

@@ -19,6 +19,7 @@ from hypocentre.errors import counted
 from hypocentre.location.result import Locations
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
+from hypocentre.report.figures.parts.bulk import in_bulk
 from hypocentre.report.figures.parts.coasts import add_coasts, add_world_coasts
 from hypocentre.report.figures.parts.fit import bins, draw_rms, draw_station_means
 from hypocentre.report.figures.parts.sizes import add_magnitude_key, areas_pt2
@@ -72,12 +73,14 @@ def plot_catalogue(locations: Locations) -> Figure:
     Parameters
     ----------
     locations
-        What `locate` returned. Failed events are counted in the title.
+        What `locate` returned. Failed events are counted in the title, and so are the few that
+        lie too far from the rest to be drawn.
     """
     locations = in_km(locations)
     origins = locations.origins[locations.origins["status"] == "located"]
     total = counted(len(locations.origins), "event")
     title = f"{len(origins):,} of {total} located, model {locations.model.name}"
+    rms_s = origins["rms_s"].to_numpy()
     if origins.empty:
         figure = new_figure(title=title)
         leave_blank(figure.subplots(), "", "No event was located, so there is nothing to draw.")
@@ -91,7 +94,14 @@ def plot_catalogue(locations: Locations) -> Figure:
         origins["latitude"], origins["longitude"], locations.coordinates
     )
     east, north = projection(origins["latitude"], origins["longitude"])
-    worldwide = np.hypot(east, north).max() > _WORLDWIDE_BEYOND_KM
+    bulk = in_bulk(east, north, origins["depth_km"])
+    worldwide = np.hypot(east, north)[bulk].max() > _WORLDWIDE_BEYOND_KM
+    if not (worldwide or bulk.all()):
+        title += f"; {counted((~bulk).sum(), 'stray')} far from the rest, not drawn"
+        origins = origins[bulk]
+        projection = maps.Projection.around(
+            origins["latitude"], origins["longitude"], locations.coordinates
+        )
     figure = new_figure(14, 10, title)
     panels = figure.subplot_mosaic(_PANELS, width_ratios=[3.2 if worldwide else 1.6, 1.4, 0.9])
     if worldwide:
@@ -101,7 +111,7 @@ def plot_catalogue(locations: Locations) -> Figure:
     _draw_depths(panels["depths"], origins, depths)
     # Exact times still need a scale: a millisecond for each km of the map, up to 10 km.
     least_s = min(0.01, 1e-3 * np.ptp(panels["map"].get_xlim()))
-    draw_rms(panels["rms"], origins["rms_s"].to_numpy(), least_s)
+    draw_rms(panels["rms"], rms_s, least_s)
     draw_station_means(panels["stations"], station_means(used), 5 * least_s)
     return figure
 

@@ -53,12 +53,13 @@ class Projection:
         x_km, y_km = self.coordinates.from_geographic(self.latitude, self.longitude)
         return float(x_km), float(y_km)
 
-    def eastward(self, east_km: Floats) -> tuple[Floats, Floats]:
-        """Latitudes and longitudes along the first axis."""
+    def to_geographic(self, east_km: ArrayLike, north_km: ArrayLike) -> tuple[Floats, Floats]:
+        """The latitudes and longitudes of some points of the map."""
+        east, north = np.broadcast_arrays(np.asarray(east_km, float), np.asarray(north_km, float))
         if self.coordinates:
             x_km, y_km = self.centre_km
-            return self.coordinates.to_geographic(x_km + east_km, np.full_like(east_km, y_km))
-        return geodesy.displaced(self.latitude, self.longitude, east_km, 0.0)
+            return self.coordinates.to_geographic(x_km + east, y_km + north)
+        return geodesy.displaced(self.latitude, self.longitude, east, north)
 
     def names(self, unit: Unit) -> tuple[str, str]:
         """The labels of the two axes."""

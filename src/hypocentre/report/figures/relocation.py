@@ -13,16 +13,17 @@ from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import InputError, counted
 from hypocentre.location.term_grid import Plane
 from hypocentre.report.figures import maps, style
+from hypocentre.report.figures.model3d import figure_above_model
+from hypocentre.report.figures.parts.bulk import along_and_across, main_trend_deg
 
 if TYPE_CHECKING:
     from hypocentre.relocation.result import Relocation
 
-_TREND_EVENTS = 4000
 _WIDTH_IN = 12.0
 
 
 def plot_relocation(relocation: Relocation) -> Figure:
-    """The events before and after, on the same axes and without exaggeration.
+    """The events before and after, on the same axes and without exaggeration; then any 3-D model.
 
     The trend is the direction from which the events look sharpest. The axes leave out events that
     lie far from the rest, and the title counts them.
@@ -40,7 +41,7 @@ def plot_relocation(relocation: Relocation) -> Figure:
     ]
     trend_deg = main_trend_deg(clouds_km[1])
     # East, north, down, along, across.
-    clouds_km = [np.column_stack([each, _turned(each, trend_deg)]) for each in clouds_km]
+    clouds_km = [np.column_stack([each, along_and_across(each, trend_deg)]) for each in clouds_km]
     limits_km = _limits_km(clouds_km)
     spans_km = np.diff(limits_km).ravel()
     outside = ((clouds_km[1] < limits_km[:, 0]) | (clouds_km[1] > limits_km[:, 1])).any(axis=1)
@@ -50,8 +51,8 @@ def plot_relocation(relocation: Relocation) -> Figure:
     title += "" if plane.coordinates else f" about {plane.latitude:.3f}°, {plane.longitude:.3f}°"
     title += f"; {outside.sum():,} beyond the axes" * bool(outside.any())
     height_in = np.clip(2 * (_WIDTH_IN - 2) / widths.sum() + 1.9, 5.0, 10.0)
-    figure = style.new_figure(_WIDTH_IN, height_in, title)
-    rows = figure.subplots(2, 3, width_ratios=widths.tolist(), sharex="col", sharey="col")
+    figure, top = figure_above_model(relocation, _WIDTH_IN, height_in, title)
+    rows = top.subplots(2, 3, width_ratios=widths.tolist(), sharex="col", sharey="col")
     scale = maps.map_scale(plane, spans_km.max())
     unit, (level, down) = scale.length_unit, scale.vertical
     bearing = "{:.0f}° from y ({})" if plane.coordinates else "Towards N{:.0f}°E ({})"
@@ -80,28 +81,6 @@ def plot_relocation(relocation: Relocation) -> Figure:
         _mark_map(row[0], relocation, plane, trend_deg, spans_km[3])
     style.add_legend(rows[0, 0])
     return figure
-
-
-def main_trend_deg(points_km: Floats) -> float:
-    """The azimuth along which the most events line up, seen from the side."""
-    points_km = points_km[:: len(points_km) // _TREND_EVENTS + 1]
-    spread_km = np.median(np.linalg.norm(points_km - np.median(points_km, axis=0), axis=1))
-    cell_km = max(spread_km, 1e-6) * np.clip(2 / np.sqrt(len(points_km)), 0.05, 0.5)
-    sharpness = np.zeros(180)
-    # The coarser cells see the whole zone, and the finer its planes.
-    for size_km in (cell_km, 4 * cell_km):
-        down = np.floor(points_km[:, 2] / size_km)
-        for azimuth_deg in range(180):
-            across = np.floor(_turned(points_km, azimuth_deg)[:, 1] / size_km)
-            counts = np.unique(across + 1j * down, return_counts=True)[1]
-            sharpness[azimuth_deg] += np.log(counts @ counts)
-    smoothed = np.roll(sharpness, 1) + sharpness + np.roll(sharpness, -1)
-    return float(np.argmax(smoothed))
-
-
-def _turned(points_km: Floats, azimuth_deg: float) -> Floats:
-    sin, cos = np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))
-    return np.asarray(points_km[:, :2] @ np.array([[sin, cos], [cos, -sin]]))
 
 
 def _limits_km(clouds_km: list[Floats]) -> Floats:

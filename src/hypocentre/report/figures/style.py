@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from hypocentre.errors import printable
 
@@ -48,11 +48,16 @@ def plain(text: object) -> str:
 def new_figure(width_in: float = 7.0, height_in: float = 5.0, title: str = "") -> Figure:
     """An empty figure that lays itself out. The title is shown literally."""
     figure = Figure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
+    add_title(figure, title, width_in)
+    return figure
+
+
+def add_title(canvas: Figure | SubFigure, title: str, width_in: float) -> None:
+    """Head a figure, or a part of one, with a text that is shown literally."""
     if title:
         width = int(_TITLE_CHARACTERS_PER_INCH * width_in)
         lines = (plain(part) for line in title.split("\n") for part in textwrap.wrap(line, width))
-        figure.suptitle("\n".join(lines), fontsize=TITLE_PT + 1, color=INK)
-    return figure
+        canvas.suptitle("\n".join(lines), fontsize=TITLE_PT + 1, color=INK)
 
 
 def dress(axes: Axes, title: str, xlabel: str, ylabel: str, *, grid: bool = True) -> Axes:

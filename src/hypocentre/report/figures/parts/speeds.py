@@ -21,7 +21,7 @@ def draw_model(axes: Axes, model: Model, projection: Projection, datum_km: float
     datum_km *= model.packed.hung
     if model.volume is not None:
         grid = model.volume.grid
-        x, y = grid.from_geographic(*projection.eastward(east_km))
+        x, y = grid.from_geographic(*projection.to_geographic(east_km, 0.0))
         speeds = grid.sampled(grid.speeds_km_s[0], x, y, depth_km).astype(float)
         speeds[grid.beside_km(x, y) > 0] = np.nan
         speeds[:, (depth_km < grid.depth_km[0]) | (depth_km > grid.depth_km[-1])] = np.nan
