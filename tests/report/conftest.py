@@ -81,3 +81,20 @@ def with_origin():
     return lambda locations, **values: replace(
         locations, origins=locations.origins.assign(**values)
     )
+
+
+@pytest.fixture(scope="session")
+def tomography():
+    """A model under the ring, 10% slow 10 km east of its centre at 6 km; the west is unresolved."""
+    axes = {
+        "longitude": 13 + 0.03 * np.arange(-12, 13),
+        "latitude": 42 + 0.03 * np.arange(-8, 9),
+        "depth_km": np.arange(0, 19, 1.5),
+    }
+    nodes = pd.MultiIndex.from_product(axes.values(), names=axes).to_frame(index=False)
+    east_km, north_km = 82.85 * (nodes["longitude"] - 13), 111.07 * (nodes["latitude"] - 42)
+    body = np.exp(-((east_km - 10) ** 2 + north_km**2 + (nodes["depth_km"] - 6) ** 2) / 16)
+    vp, resolution = (5 + nodes["depth_km"] / 10) * (1 - 0.1 * body), 0.9 * (east_km > -16)
+    return nodes.assign(
+        vp_km_s=vp, vs_km_s=vp / 1.75, vp_resolution=resolution, vs_resolution=resolution
+    )

@@ -6,6 +6,7 @@ file starts with two lines of comment; a .nd file may name its main discontinuit
 
 import math
 import re
+from operator import lt
 
 import pandas as pd
 
@@ -27,7 +28,9 @@ def recognise(head: str) -> bool:
     depths_km = [float(line.split()[0]) for line in lines if _NODE.fullmatch(line)]
     if len(depths_km) < 2 or not all(_NODE.fullmatch(x) or x in names for x in lines[2:12]):
         return False
-    return bool(names) or max(depths_km) > _DEEP_KM or _goes_on(head)
+    # Unlike the first column of a 3-D model, depths start at 0, rise, and come twice at most.
+    goes_down = 0 in depths_km[:3] and all(map(lt, depths_km[2:], depths_km[4:]))
+    return bool(names) or max(depths_km) > _DEEP_KM or (goes_down and _goes_on(head))
 
 
 def _goes_on(head: str) -> bool:

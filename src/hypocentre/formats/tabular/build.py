@@ -36,7 +36,7 @@ def model(cells: Cells) -> pd.DataFrame:
     columns |= {
         role: cells.text(role) for role in cells.present("interpolation", "branch", "datum")
     }
-    if not cells.header.given:
+    if not (cells.header.given or has("longitude") or has("x_km")):
         _read_as_nodes(cells, columns)
     if has("vp_vs") and not has("vs_km_s"):
         with np.errstate(all="ignore"):

@@ -16,12 +16,14 @@ from matplotlib.ticker import MaxNLocator
 from hypocentre.arrays import Floats
 from hypocentre.coordinates.boundary import in_km
 from hypocentre.errors import counted
+from hypocentre.location.ground import Ground
 from hypocentre.location.result import Locations
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.parts.bulk import in_bulk
 from hypocentre.report.figures.parts.coasts import add_coasts, add_world_coasts
 from hypocentre.report.figures.parts.fit import bins, draw_rms, draw_station_means
+from hypocentre.report.figures.parts.ground import draw_ground
 from hypocentre.report.figures.parts.sizes import add_magnitude_key, areas_pt2
 from hypocentre.report.figures.style import (
     BLUE,
@@ -107,7 +109,7 @@ def plot_catalogue(locations: Locations) -> Figure:
     if worldwide:
         depths = _draw_world(panels, origins, stations)
     else:
-        depths = _draw_region(panels, origins, stations, projection)
+        depths = _draw_region(panels, origins, stations, projection, locations.ground)
     _draw_depths(panels["depths"], origins, depths)
     # Exact times still need a scale: a millisecond for each km of the map, up to 10 km.
     least_s = min(0.01, 1e-3 * np.ptp(panels["map"].get_xlim()))
@@ -121,6 +123,7 @@ def _draw_region(
     origins: pd.DataFrame,
     stations: pd.DataFrame,
     projection: maps.Projection,
+    ground: Ground | None,
 ) -> _DepthScale:
     axes = panels["map"]
     east, north = projection(origins["latitude"], origins["longitude"])
@@ -148,7 +151,8 @@ def _draw_region(
     add_coasts(axes, projection)
     projection.tick(unit, axes.xaxis, axes.yaxis)
     projection.tick(unit, panels["east"].xaxis, panels["north"].xaxis)
-    for panel, along_km in (("east", east), ("north", north)):
+    for panel, along_km, azimuth_deg in (("east", east, 90.0), ("north", north, 0.0)):
+        draw_ground(panels[panel], ground, projection, azimuth_deg)
         _scale_section(panels[panel], along_km)
     return depths
 

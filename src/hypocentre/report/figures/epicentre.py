@@ -12,9 +12,11 @@ from matplotlib.patches import Ellipse, Wedge
 
 from hypocentre.arrays import Floats
 from hypocentre.geodesy import KM_PER_DEG
+from hypocentre.location.ground import Ground
 from hypocentre.report.figures import maps
 from hypocentre.report.figures.labels import Labels
 from hypocentre.report.figures.parts.coasts import add_coasts
+from hypocentre.report.figures.parts.ground import draw_ground
 from hypocentre.report.figures.parts.speeds import draw_model
 from hypocentre.report.figures.style import (
     BLUE,
@@ -165,6 +167,7 @@ def draw_section(
     origin: Origin,
     picks: pd.DataFrame,
     model: Model,
+    ground: Ground | None,
     samples: pd.DataFrame | None,
     scale: Scale,
 ) -> None:
@@ -211,6 +214,7 @@ def draw_section(
     down.tick(axes.yaxis)
     if ceiling_km < 0 < level_km + height_km and not scale.coordinates:
         axes.axhline(0, color=SKY, linewidth=0.8, linestyle="--", zorder=1.5, label="sea level")
+    draw_ground(axes, ground, projection, 90.0)
     draw_model(axes, model, projection, origin.get("datum_m", 0.0) / 1000)
     add_legend(axes, **_BELOW, bbox_to_anchor=(0.5, -0.08), ncols=2)
 

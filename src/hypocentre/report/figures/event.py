@@ -63,7 +63,9 @@ def plot_event(locations: Locations, event: str | None = None) -> Figure:
     panels = figure.subplot_mosaic(_PANELS, width_ratios=[1.65, 1, 1], height_ratios=[1, 1, 1.05])
     draw_map(panels["map"], origin, picks, scale)
     draw_ellipse(panels["ellipse"], origin, samples, scale)
-    draw_section(panels["section"], origin, picks, locations.model, samples, scale)
+    draw_section(
+        panels["section"], origin, picks, locations.model, locations.ground, samples, scale
+    )
     if picks["residual_s"].isna().all():
         for name in ("times", "by distance", "by azimuth", "wadati"):
             leave_blank(panels[name], "", "The event was located from directions alone.")

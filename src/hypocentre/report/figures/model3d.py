@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgb
@@ -19,6 +18,7 @@ from hypocentre.report.figures import maps, style
 from hypocentre.report.figures.parts import tomography
 from hypocentre.report.figures.parts.bulk import along_and_across
 from hypocentre.report.figures.parts.cuts import POINTS, Scene, Section, scene_of
+from hypocentre.report.figures.parts.ground import draw_ground
 from hypocentre.report.figures.parts.tomography import Layer
 from hypocentre.tables.grids import cells_of
 
@@ -173,6 +173,8 @@ def _draw_section(axes: Axes, scene: Scene, layer: Layer, section: Section) -> N
     label = f"{bearing.format(section.azimuth_deg)} ({unit.symbol})"
     style.dress(axes, title, label, f"{vertical} ({unit.symbol})", grid=False)
     axes.set(xlim=along_km[[0, -1]], ylim=levels[[-1, 0]], aspect=scene.stretch)
+    where = places.projection, section.azimuth_deg, section.through_km
+    draw_ground(axes, places.ground, *where, clears_air=True)
     unit.tick(axes.xaxis)
     down.tick(axes.yaxis)
 
@@ -187,7 +189,7 @@ def _paint(
 ) -> None:
     """A plane of a layer, with the edges of the checkers, or with contours of its `speeds`."""
     values = planes[layer.values]
-    colours = colormaps[layer.colours](Normalize(*layer.limits)(values))
+    colours = layer.colours(Normalize(*layer.limits)(values))
     kept = (
         tomography.opacity(planes[layer.resolution]) if layer.resolution else np.ones_like(values)
     )

@@ -15,6 +15,7 @@ from hypocentre.location.term_grid import Plane
 from hypocentre.report.figures import maps, style
 from hypocentre.report.figures.model3d import figure_above_model
 from hypocentre.report.figures.parts.bulk import along_and_across, main_trend_deg
+from hypocentre.report.figures.parts.ground import draw_ground
 
 if TYPE_CHECKING:
     from hypocentre.relocation.result import Relocation
@@ -76,6 +77,7 @@ def plot_relocation(relocation: Relocation) -> Figure:
             if name == "map":
                 plane.tick(unit, axes.xaxis, axes.yaxis)
             else:
+                draw_ground(axes, relocation.ground, plane, trend_deg + 90 * (name == "across"))
                 unit.tick(axes.xaxis)
                 down.tick(axes.yaxis)
         _mark_map(row[0], relocation, plane, trend_deg, spans_km[3])

@@ -114,6 +114,8 @@ def _lasts(in_time_order: Column) -> bool:
 
 def _model(columns: Sequence[Column]) -> dict[int, str] | None:
     values = [_values(column) for column in columns]
+    if len(columns) in (5, 6):
+        return _nodes(values)
     if not 2 <= len(columns) <= 4 or any(len(each) < len(columns[0]) for each in values):
         return None
     # A model starts at the surface or above it, which no speed or thickness does.
@@ -131,6 +133,28 @@ def _model(columns: Sequence[Column]) -> dict[int, str] | None:
         for label in _second_speeds(values[p], values[s])
     ]
     return readings[0] if len(readings) == 1 else None
+
+
+def _nodes(values: list[list[float]]) -> dict[int, str] | None:
+    """A 3-D model as tomographers publish it: longitude, latitude, depth, Vp, Vs, [density]."""
+    places = list(zip(*values[:3], strict=False))
+    if len(places) < 8 or not all(values) or len(set(places)) < len(places):
+        return None
+    # From one node of a grid to the next, mostly one coordinate changes.
+    changes = [sum(a != b for a, b in zip(*pair, strict=True)) for pair in pairwise(places)]
+    # Longer steps are km, not degrees; and a model's first depths are near the surface.
+    steps = [b - a for axis in values[:2] for a, b in pairwise(sorted(set(axis)))]
+    if 2 * changes.count(1) < len(changes) or min(steps, default=0) > 2 or abs(min(values[2])) > 10:
+        return None
+    beyond_pole = [max(map(abs, axis)) > 90 for axis in values[:2]]
+    # Air, water and a few faulty nodes say nothing of what the columns are.
+    pairs = [(p, s) for p, s in zip(*values[3:5], strict=False) if p > 0 and s > 0]
+    rock = [(p, s) for p, s in pairs if _within([p], _VP_KM_S) and _within([p / s], _VP_VS)]
+    if all(beyond_pole) or len(rock) <= 0.75 * len(pairs):
+        return None
+    second = _second_speeds([p for p, _ in rock], [s for _, s in rock])
+    pair = ["latitude", "longitude"] if beyond_pole[1] else ["longitude", "latitude"]
+    return dict(enumerate([*pair, "depth_km", "vp_km_s", *second]))
 
 
 def _second_speeds(vp_km_s: list[float], other: list[float]) -> list[str]:

@@ -127,7 +127,9 @@ def _usual_depths_km(cube: NodeArrays, layer: Layer, scale: Scale) -> list[float
     if "checker_pct" in cube.values:
         # Between two checkers there is nothing to recover, so go to the nearest middle of one.
         sizes = np.nanmax(np.abs(cube.values["checker_pct"]), axis=(0, 1))
-        middles = levels[sizes >= 0.8 * sizes.max()]
+        strong = np.flatnonzero(sizes >= 0.8 * sizes.max())
+        runs = np.split(strong, 1 + np.flatnonzero(np.diff(strong) > 1))
+        middles = np.array([levels[run].mean() for run in runs])
         depths, digits = middles[np.abs(middles - depths[:, None]).argmin(axis=1)], 2
     rounded = dict.fromkeys(_rounded(each, scale, digits, np.ptp(levels) / 4) for each in depths)
     return [float(np.clip(each, levels[0], levels[-1])) for each in rounded]

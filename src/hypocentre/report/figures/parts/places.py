@@ -9,6 +9,7 @@ import pandas as pd
 
 from hypocentre.arrays import Floats
 from hypocentre.coordinates.boundary import in_km
+from hypocentre.location.ground import Ground
 from hypocentre.location.result import Locations
 from hypocentre.report.figures.maps import Projection
 from hypocentre.report.figures.parts.bulk import in_bulk
@@ -21,6 +22,7 @@ class Places(NamedTuple):
     foci_km: Floats
     sensors_km: Floats
     stations: list[str]
+    ground: Ground | None = None
 
     @classmethod
     def of(cls, locations: Locations) -> Places:
@@ -41,6 +43,7 @@ class Places(NamedTuple):
             points_km(origins, projection),
             points_km(sensors, projection),
             stations["station"].tolist(),
+            locations.ground,
         )
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, ListedColormap
 from numpy.typing import NDArray
 
 from hypocentre.arrays import Floats
@@ -19,13 +21,17 @@ FADING = (0.05, 0.5)
 # Grey, since white would read as the mean speed.
 UNRESOLVED = "#cfcfcf"
 _MOST_DEPTHS = 100
+# Without their darkest ends, on which events would not show.
+_SLOW_TO_FAST, _LOW_TO_HIGH = (
+    ListedColormap(colormaps[name](np.linspace(0.1, 0.9, 255))) for name in ("RdBu", "BrBG")
+)
 
 
 class Layer(NamedTuple):
     """One thing that can be shown.
 
     `values`, `resolution` and `contoured` name arrays of the sampled model; the last is the speed
-    itself, or the checkerboard that was put in. `colours` is one of matplotlib's colour maps.
+    itself, or the checkerboard that was put in.
     """
 
     title: str
@@ -33,7 +39,7 @@ class Layer(NamedTuple):
     values: str
     resolution: str | None
     contoured: str | None
-    colours: str
+    colours: Colormap
     limits: tuple[float, float]
 
 
@@ -137,7 +143,9 @@ def _add_layers(cube: NodeArrays) -> list[Layer]:
         values[f"{wave}_pct"] = anomaly = 100 * (speeds / mean - 1)
         label = f"{name} against the mean at its depth (%)"
         limits = _either_side(0.0, anomaly, weights, 0.5)
-        layers.append(Layer(name, label, f"{wave}_pct", resolution, f"{wave}_km_s", "RdBu", limits))
+        layers.append(
+            Layer(name, label, f"{wave}_pct", resolution, f"{wave}_km_s", _SLOW_TO_FAST, limits)
+        )
     if len(waves) == 2:
         values["vp_vs"] = ratio = values["vp_km_s"] / values["vs_km_s"]
         resolution = None
@@ -146,7 +154,7 @@ def _add_layers(cube: NodeArrays) -> list[Layer]:
             values[resolution] = np.minimum(values["vp_resolution"], values["vs_resolution"])
         weights = weights_of(cube, resolution)
         limits = _either_side(weighted_quantiles(ratio, weights, [0.5])[0], ratio, weights, 0.02)
-        layers.append(Layer("Vp/Vs", "Vp/Vs", "vp_vs", resolution, None, "BrBG", limits))
+        layers.append(Layer("Vp/Vs", "Vp/Vs", "vp_vs", resolution, None, _LOW_TO_HIGH, limits))
     for wave in waves if "checker_pct" in values else ():
         if (name := f"{wave}_checker_pct") in values:
             size = float(np.nanmax(np.abs(values["checker_pct"]))) or 1.0
@@ -154,7 +162,9 @@ def _add_layers(cube: NodeArrays) -> list[Layer]:
                 f"{wave.title()} checkerboard",
                 f"Checkerboard recovered in {wave.title()} (%)",
             )
-            layers.append(Layer(title, label, name, None, "checker_pct", "RdBu", (-size, size)))
+            layers.append(
+                Layer(title, label, name, None, "checker_pct", _SLOW_TO_FAST, (-size, size))
+            )
     return layers
 
 
