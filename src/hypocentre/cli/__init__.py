@@ -10,6 +10,7 @@ from hypocentre.cli.shared.program import Program
 COMMANDS = (
     *("locate", "wadati", "depth", "curve", "thickness", "turning"),
     *("times", "models", "calibrate", "relocate", "simulate", "convert", "example", "cache"),
+    "seiscomp",
 )
 
 

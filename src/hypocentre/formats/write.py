@@ -45,9 +45,9 @@ def write_origins(
     path
         The file to write.
     format
-        "csv", "json", "jsonl", "parquet", "quakeml", "geojson", "hypodd", "nlloc" or "hypo71".
-        Default: from the extension, where .xml is QuakeML, .pha hypoDD, .hyp NonLinLoc and
-        .sum HYPO71.
+        "csv", "json", "jsonl", "parquet", "quakeml", "nordic", "seiscomp", "geojson", "hypodd",
+        "nlloc" or "hypo71". Default: from the extension, where .xml is QuakeML, .nor Nordic,
+        .scml SeisComP XML, .pha hypoDD, .hyp NonLinLoc and .sum HYPO71.
     """
     if not (format := format or format_of(path)):
         message = f"the extension does not name a format; give one of {listed(ORIGIN_FORMATS)}"

@@ -21,6 +21,7 @@ TABLE_FORMATS = ("csv", "json", "jsonl", "parquet")
 WRITERS = {
     "quakeml": Output("quakeml.writer.QuakeMLWriter", ("xml", "qml"), holds_picks=True),
     "nordic": Output("nordic.writer.NordicWriter", ("nor", "sfile"), holds_picks=True),
+    "seiscomp": Output("seiscomp.writer.SeisCompWriter", ("scml", "sc3ml")),
     "geojson": Output("geojson.GeoJSONWriter"),
     "hypodd": Output("hypodd.writer.HypoDDWriter", ("pha",), holds_stations=True),
     "nlloc": Output(

@@ -121,14 +121,26 @@ class Command(Program):
         return [path for paths in given for path in paths if path is not None]
 
 
+class _TerseCommand(Command):
+    """For a command whose messages go to another program's log: bad usage is one line too."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.UsageError as error:
+            click.echo(f"Error: {printable(error.format_message())}", err=True)
+            return ctx.exit(EXIT_BAD_INPUT)
+
+
 def command(
-    name: str, settings: type[Settings]
+    name: str, settings: type[Settings], *, terse: bool = False
 ) -> Callable[[Callable[[Settings], None]], click.Command]:
     """Make a command of a function that takes its parsed settings."""
 
     def decorate(function: Callable[[Settings], None]) -> click.Command:
         options = [option.parameter() for option in settings.declared()]
-        made = click.command(name, Command, params=options, context_settings=CONTEXT_SETTINGS)
+        kind = _TerseCommand if terse else Command
+        made = click.command(name, kind, params=options, context_settings=CONTEXT_SETTINGS)
         made_command = made(function)
         made_command.callback = lambda **values: function(settings(values))
         return version_option(made_command)

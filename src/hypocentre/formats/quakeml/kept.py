@@ -31,6 +31,9 @@ class Catalogue:
     def n_left_over(self) -> int:
         return sum(each.n_left_over for each in self._documents.values())
 
+    def n_remarks(self) -> int:
+        return sum(len(each.children) for each in self._documents.values())
+
     def opening(self) -> bytes:
         """The start of the document, the first time that it is asked for."""
         if self._declarations:

@@ -1,14 +1,26 @@
 """SeisComP's elements, and those of other QuakeML namespaces, as QuakeML 1.2 has them."""
 
 import contextlib
+import math
 
 from lxml import etree
 
 from hypocentre.formats.parsing.identifiers import resource_id
 from hypocentre.formats.parsing.xml_stream import Element, from_text, name_of
-from hypocentre.formats.quakeml.names import BED, BED_URI, OWN, OWN_URI, UNITS, standard_type
-from hypocentre.formats.quakeml.record import id_of, text_at
+from hypocentre.formats.quakeml.names import (
+    BED,
+    BED_URI,
+    OWN,
+    OWN_ORIGIN,
+    OWN_URI,
+    UNITS,
+    standard_type,
+)
+from hypocentre.formats.quakeml.record import id_of, number_at, text_at
+from hypocentre.geodesy import KM_PER_DEG
 
+# The id of the comment that stands for our attribute `timeUnknown`, as SeisComP allows none.
+TIME_UNKNOWN = "smi:hypocentre/timeUnknown"
 # By parent and name in SeisComP, the name in QuakeML.
 _RENAMED = {
     ("magnitude", "magnitude"): "mag",
@@ -91,11 +103,28 @@ def _adapt_arrival(arrival: Element) -> None:
 def _adapt_origin(origin: Element) -> None:
     for position, arrival in enumerate(origin.iterchildren(BED + "arrival"), 1):
         arrival.set("publicID", f"{id_of(origin)}/arrival/{position}")
-    lengths = [*origin.iterfind(f"{BED}depth/{BED}*"), *origin.iter(*(BED + n for n in _IN_KM))]
-    for length in lengths:
+    rescale_origin(origin, to_quakeml=True)
+    if any(each.get("id") == TIME_UNKNOWN for each in origin.iterchildren(BED + "comment")):
+        origin.set(OWN + "timeUnknown", "true")
+
+
+def rescale_origin(origin: Element, to_quakeml: bool) -> None:
+    """Between SeisComP's km and QuakeML's metres or, for latitude and longitude, degrees.
+
+    Those two are converted only in our own origins. Files that were made from QuakeML have
+    degrees there already, since the usual stylesheets copy the numbers.
+    """
+    per_km = dict.fromkeys(origin.iter(*(BED + name for name in _IN_KM)), 1000.0)
+    per_km |= dict.fromkeys(origin.iterfind(f"{BED}depth/{BED}*"), 1000.0)
+    if id_of(origin).startswith(OWN_ORIGIN):
+        shrink = math.cos(math.radians(number_at(origin, "latitude", "value")))
+        for name, km_per_deg in (("latitude", KM_PER_DEG), ("longitude", KM_PER_DEG * shrink)):
+            errors = origin.iterfind(f"{BED}{name}/{BED}uncertainty")
+            per_km |= dict.fromkeys(errors, 1 / km_per_deg)
+    for length, factor in per_km.items():
         if name_of(length) != "confidenceLevel":
             with contextlib.suppress(ValueError, TypeError):
-                length.text = f"{float(length.text) * 1000:.12g}"
+                length.text = f"{float(length.text) * (factor if to_quakeml else 1 / factor):.12g}"
 
 
 def _adapt_event(event: Element) -> None:

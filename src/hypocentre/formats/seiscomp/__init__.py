@@ -1,0 +1,1 @@
+"""Writing SeisComP XML, and answering its LocExt plugin. `quakeml/` reads the format."""
