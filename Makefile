@@ -7,7 +7,7 @@ SLOW := tests/test_install.py tests/test_manual.py tests/cli/test_pipeline.py te
 	tests/location/test_real_earth.py tests/location/test_advice.py tests/formats/test_damaged.py \
 	tests/relocation/test_command.py tests/relocation/test_relocate.py tests/tools
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-lowest lint docs
 
 demo: .venv/.installed
 	$(BIN)/hypocentre locate examples/sequence/picks.csv --event 1
@@ -25,6 +25,11 @@ lint: .venv/.developer
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
+
+docs: .venv/.developer
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
