@@ -63,7 +63,11 @@ def command(settings: Convert) -> None:
     elif settings.event and not settings.station_files:
         raise InputError(f"--event is for picks, not for {kind}")
     elif chosen in TABLE_FORMATS:
-        outputs.emit(next(chunks), chosen, output, exact=True)
+        table = next(chunks)
+        # What a model's depths are from would be lost with its attributes.
+        if kind == "model" and "datum" in table.attrs and "datum" not in table:
+            table = table.assign(datum=table.attrs["datum"])
+        outputs.emit(table, chosen, output, exact=True)
     elif kind == "stations" and chosen in STATION_WRITERS:
         from hypocentre.formats.write import write_stations
 

@@ -1,6 +1,7 @@
 """Where on the Earth a plane of x and y, in km, lies."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -12,6 +13,7 @@ from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed
 from hypocentre.geodesy import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM
 
+_DATUM = re.compile(r"\+(?:datum|towgs84|nadgrids|pm|init)=")
 _FORMS = (
     "write LAT,LON of x = y = 0; LAT,LON,X_AZIMUTH,Y_AZIMUTH for axes that do not point east and "
     "north; a code such as EPSG:32633; or a NonLinLoc TRANS statement"
@@ -225,11 +227,13 @@ def _transformer(projection: str) -> tuple[Any, float]:
     from pyproj.exceptions import ProjError
 
     try:
-        system = CRS(projection)
+        # PROJ has deprecated this way of writing a code, and pyproj warns of it.
+        system = CRS(re.sub(r"^\+init=(\w+:\d+)(?:\s+\+no_defs)?\s*$", r"\1", projection))
         if not system.is_projected:
             raise InputError(f"{projection} is not a map projection: its x and y are not lengths")
-        # A bare projection has no datum to shift from.
-        globe = system.geodetic_crs if projection.startswith("+") else CRS("EPSG:4326")
+        # A projection that names only an ellipsoid has no datum to shift from.
+        is_bare = projection.startswith("+") and not _DATUM.search(projection)
+        globe = system.geodetic_crs if is_bare else CRS("EPSG:4326")
         transformer = Transformer.from_crs(globe, system, always_xy=True)
     except ProjError as error:
         raise InputError(f"the projection {projection!r} cannot be used: {error}") from None

@@ -16,6 +16,7 @@ from hypocentre.errors import InputError
 from hypocentre.formats.parsing.fields import iso_time_us, number
 from hypocentre.formats.parsing.origin_lists import origin_table
 from hypocentre.formats.parsing.pick_lists import Event, Origin
+from hypocentre.formats.parsing.station_lists import warn_of_datum
 from hypocentre.formats.saving.event_writer import Writer, with_event_columns
 from hypocentre.formats.saving.table_writer import write_table
 from hypocentre.formats.saving.text_columns import decimals, filled, interleaved, texts
@@ -24,6 +25,8 @@ from hypocentre.formats.sources.source import Source
 
 _SIGN = re.compile(r'"type"\s*:\s*"Feature(?:Collection)?"')
 _FEATURES = re.compile(r'"features"\s*:\s*\[')
+# GeoJSON before RFC 7946 could name a coordinate system.
+_SYSTEM = re.compile(r'"crs"\s*:\s*\{[^}]*"name"\s*:\s*"([^"]+)"')
 _BETWEEN = re.compile(r"[\s,]*")
 _GIVEN = "given_magnitude", "given_magnitude_type", "event_type"
 _CHARACTERS_AT_ONCE = 2**20
@@ -74,6 +77,7 @@ def read_origins(source: Source) -> pd.DataFrame:
             except (AttributeError, LookupError, TypeError):
                 source.bad_row(f"feature {count} is not a point with properties")
 
+    warn_of_datum(_SYSTEM.findall(source.head), source)
     return origin_table(events(), source).reset_index(drop=True)
 
 

@@ -107,8 +107,11 @@ def read_stations(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataF
 
 
 def read_model(source: SourceLike, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
-    """Read a model; `attrs["kind"]` is "layered", "curves" or "spherical"."""
-    return _read(source, "model", options)
+    """Read a model; `attrs["kind"]` is "layered", "curves" or "spherical".
+
+    A model of S speeds alone has the column vs_km_s and no vp_km_s.
+    """
+    return _as_it_is(_read(source, "model", options))
 
 
 def read_origins(source: SourceLike, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
@@ -132,7 +135,13 @@ def read_main_table(
     present = set(table["event"].unique()) if events else set()
     if empty := [event for event in events if event not in present]:
         table.attrs["empty_events"] = dict.fromkeys(empty, "")
-    return kind, separated(table) if kind == "picks" else table
+    return kind, separated(table) if kind == "picks" else _as_it_is(table)
+
+
+def _as_it_is(model: pd.DataFrame) -> pd.DataFrame:
+    """With S speeds under their own name, where a file holds no others."""
+    is_s = model.attrs.get("wave") == "S" and "vs_km_s" not in model
+    return model.rename(columns={"vp_km_s": "vs_km_s"}) if is_s else model
 
 
 def _read(given: SourceLike, kind: Kind, options: ReadKeywords) -> pd.DataFrame:

@@ -62,6 +62,8 @@ READERS = {
     "pyrocko": "bulletins.pyrocko",
     "real": "bulletins.real",
     "stp": "bulletins.stp",
+    "pal": "bulletins.pal",
+    "cenc": "bulletins.cenc",
     "css": "bulletins.css",
     "nordic": "nordic.reader",
     "velest": "velest.reader",
@@ -70,6 +72,8 @@ READERS = {
     "hypo71": "hypo71.phases",
     "hypoinverse-stations": "hypoinverse.stations",
     "hypodd": "hypodd.reader",
+    "tomodd": "hypodd.absolute",
+    "growclust": "growclust.events",
     "dt": "differential.pair_lists",
     "taup": "models.taup",
     "crh": "hypoinverse.model",
@@ -80,7 +84,7 @@ READERS = {
 # Other names that --input-format takes.
 _ALIASES = {
     **dict.fromkeys(("xlsx", "json", "jsonl", "parquet"), "csv"),
-    **dict.fromkeys(("gamma", "pyocto", "seisbench", "quakemigrate", "growclust"), "csv"),
+    **dict.fromkeys(("gamma", "pyocto", "seisbench", "quakemigrate"), "csv"),
     **dict.fromkeys(("nonlinloc", "obs", "hyp"), "nlloc"),
     **dict.fromkeys(("nd", "tvel"), "taup"),
     "seiscomp": "quakeml",
@@ -95,6 +99,8 @@ _ALIASES = {
 # The formats of a program that has several.
 _PROGRAMS = {
     "hypodd": ("hypodd", "dt"),
+    "tomodd": ("tomodd", "hypodd", "dt"),
+    "growclust": ("growclust", "dt", "csv"),
     "hypoinverse": ("hypoinverse", "hypoinverse-stations", "crh"),
     "hypo71": ("hypo71", "hypo71-deck", "hypo71-summary"),
     "nlloc": ("nlloc", "nlloc-control"),
@@ -108,14 +114,15 @@ _SELF_DESCRIBING = (
 OBSPY_HINT = "ObsPy reads some rarer formats and is not installed: pip install 'hypocentre[obspy]'"
 
 
-def format_named(asked: str, kind: Kind | None) -> str:
-    """The name in `READERS` of a format that the user asks for, for some kind of table."""
+def formats_named(asked: str, kind: Kind | None) -> list[str]:
+    """The names in `READERS` that a user's word may stand for, the likeliest first."""
     name = _ALIASES.get(asked.lower(), asked.lower())
     if name not in READERS:
         raise InputError(f"unknown input format {asked!r}; choose from {listed(READERS, 99)}")
     # A program's name stands for whichever of its files holds the kind.
-    fitting = (each for each in _PROGRAMS.get(name, ()) if kind and reads(reader_named(each), kind))
-    return next(fitting, name)
+    return [
+        each for each in _PROGRAMS.get(name, (name,)) if not kind or reads(reader_named(each), kind)
+    ] or [name]
 
 
 def claims(source: Source) -> tuple[list[str], bool]:

@@ -61,8 +61,11 @@ def estimate_magnitudes(
         rows = np.flatnonzero(wanted & unsized & (_numbers(picks, _MEASURED[kind]) > 0))
         if len(rows):
             foci = origins[["latitude", "longitude", "depth_km"]].iloc[owner[rows]]
-            values, sites = _readings(kind, picks.iloc[rows], foci, stations, scale, result.notes)
-            known = np.isfinite(values)
+            values, sites, distances_km = _readings(
+                kind, picks.iloc[rows], foci, stations, scale, result.notes
+            )
+            known = np.isfinite(values) & (distances_km >= selection.min_distance_km)
+            known &= distances_km <= selection.max_distance_km
             _average(kind, values[known], owner[rows][known], sites[known], rows[known], result)
     _note_unsized(picks, owner, located, scale, result)
     return result._replace(notes=+result.notes)
@@ -92,8 +95,8 @@ def _readings(
     stations: pd.DataFrame,
     scale: MagnitudeScale,
     notes: Counter[str],
-) -> tuple[Floats, NDArray[np.intp]]:
-    """Each reading's magnitude, or NaN, and a number for its station."""
+) -> tuple[Floats, NDArray[np.intp], Floats]:
+    """Each reading's magnitude, or NaN; a number for its station; and its epicentral distance."""
     rows, _ = match_stations(picks, stations)
     sites = stations.iloc[rows]
     epicentral_km, _ = distance_azimuth(
@@ -116,7 +119,7 @@ def _readings(
     notes[f"readings not used for {kind}, which ends at {_FARTHEST_KM:,.0f} km: {{n}}"] += far.sum()
     # Sensors of one site share its ground, so they count once.
     site, _ = pd.factorize(_numbers(sites, "latitude") + 1j * _numbers(sites, "longitude"))
-    return np.where(unmatched | far, np.nan, values), site
+    return np.where(unmatched | far, np.nan, values), site, np.asarray(epicentral_km)
 
 
 def _corrections(picks: pd.DataFrame, corrections: Mapping[str, float]) -> Floats:

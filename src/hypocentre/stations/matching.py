@@ -38,13 +38,13 @@ def match_stations(
     reasons
         For each station code with an unmatched pick, why.
     """
-    index, codes = pd.factorize(picks["station"])
     directory = _Directory(stations)
+    index, codes, channels = _asked(picks, directory.has_channels)
     reasons: dict[str, str] = {}
     row_of_code = np.full(len(codes), NOT_MATCHED)
     dated = {}
-    for position, code in enumerate(codes.tolist()):
-        ranks = directory.candidates(code)
+    for position, code in enumerate(codes):
+        ranks = directory.candidates(code, channels[position])
         if directory.has_epochs(ranks):
             dated[position] = ranks
         else:
@@ -58,6 +58,17 @@ def match_stations(
             own = order[edges[position] : edges[position + 1]]
             rows[own] = directory.choose_by_time(codes[position], ranks, times_us[own], reasons)
     return rows, reasons
+
+
+def _asked(picks: pd.DataFrame, by_channel: bool) -> tuple[NDArray[np.intp], list[str], list[str]]:
+    """Each pick's position among the distinct sensors that are named; their codes and channels."""
+    index, codes = pd.factorize(picks["station"])
+    if not by_channel or "channel" not in picks:
+        return index, codes.tolist(), [""] * len(codes)
+    of_channel, channels = pd.factorize(picks["channel"].astype(object).fillna(""))
+    index, pairs = pd.factorize(index * len(channels) + of_channel)
+    own, theirs = np.divmod(pairs, max(len(channels), 1))
+    return index, codes[own].tolist(), [str(name).upper() for name in channels[theirs]]
 
 
 def stations_in_picks(picks: pd.DataFrame) -> pd.DataFrame | None:
@@ -83,11 +94,19 @@ class _Directory:
         self.table = stations
         self.names: list[str] = stations["station"].tolist()
         self.codes = [split_code(name) for name in self.names]
+        listed_channels = stations.reindex(columns=["channel"])["channel"].astype(object).fillna("")
+        self.channels = [
+            [code.channel] if code.channel else str(text).upper().replace(",", " ").split()
+            for code, text in zip(self.codes, listed_channels, strict=True)
+        ]
+        self.has_channels = any(self.channels)
         self.start_us = self._epoch("start", _NEVER)
         self.end_us = self._epoch("end", _FOREVER)
         self.by_station: dict[str, list[int]] = defaultdict(list)
         self.by_joined: dict[str, list[int]] = defaultdict(list)
+        self.by_name: dict[str, list[int]] = defaultdict(list)
         for row, code in enumerate(self.codes):
+            self.by_name[self.names[row].upper()].append(row)
             self.by_station[code.station].append(row)
             if code.network:
                 self.by_joined[code.network + code.station].append(row)
@@ -103,35 +122,43 @@ class _Directory:
         heads = Counter(name[:2] for name in self.names if re.fullmatch(r"[A-Z]{5}\w{0,2}", name))
         return next((k for k, n in heads.items() if n >= max(10, len(self.names) / 2)), None)
 
-    def candidates(self, name: str) -> dict[int, Rank]:
+    def candidates(self, name: str, channel: str) -> dict[int, Rank]:
         """The rows that a code may mean, each with a rank that is higher for a closer match."""
         code = split_code(name)
-        ranks = {
-            row: self._rank(name, code, row)
+        code = code._replace(channel=code.channel or channel or None)
+        rows = [
+            row
             for row in self.by_station.get(code.station, ())
             if None in (code.network, self.codes[row].network)
             or code.network == self.codes[row].network
-        }
+        ]
+        # N.AAAH alone splits like a network and a station, but is the station of XX.N.AAAH.
+        rows = rows or self.by_station.get(name.upper(), []) + self.by_name.get(code.station, [])
+        ranks = {row: self._rank(name, code, row) for row in rows}
         if ranks:
             return ranks
         if code.network:
             joined = self.by_station.get(code.network + code.station, [])
             return {row: () for row in joined if not self.codes[row].network}
-        rows = self.by_joined.get(code.station)
+        rows = self.by_joined.get(code.station, [])
         if not rows and self.joined_network:
-            rows = self.by_station.get(self.joined_network + code.station)
+            rows = self.by_station.get(self.joined_network + code.station, [])
             if rows:
                 warn(f"station codes were matched by putting {self.joined_network} before them")
-        return dict.fromkeys(rows or (), ())
+        return dict.fromkeys(rows, ())
 
     def _rank(self, name: str, code: Code, row: int) -> Rank:
         other = self.codes[row]
         network = code.network is not None and code.network == other.network
+        # The first two letters name the instrument, and the third one of its components.
+        asked = code.channel and code.channel[:2]
+        channel = max((_agreement(asked, each[:2]) for each in self.channels[row]), default=0)
         if code.network is None:
-            return (self.names[row] == name, name in self.names[row])
+            return (self.names[row] == name, name in self.names[row], channel)
         location = _agreement(code.location, other.location)
-        channel = _agreement(code.channel and code.channel[:2], other.channel and other.channel[:2])
-        return (self.names[row] == name, network, location, channel)
+        # A pick's channel may say more of its sensor than a code that stops at the station.
+        is_whole = self.names[row] == name and (code.location is not None or channel != 0)
+        return (is_whole and channel >= 0, network, location, channel, self.names[row] == name)
 
     def has_epochs(self, ranks: dict[int, Rank]) -> bool:
         return any(self.start_us[row] != _NEVER or self.end_us[row] != _FOREVER for row in ranks)

@@ -48,6 +48,20 @@ def as_layers(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def is_upside_down(table: pd.DataFrame) -> bool:
+    """Whether a model is clearly slower at its bottom than at its top, as no Earth is.
+
+    A slow zone lowers the speed by a few percent, and then it rises again.
+    """
+    by_depth = (
+        table["vp_km_s"].where(table["vp_km_s"] > 0).groupby(table["depth_km"]).mean().dropna()
+    )
+    if len(by_depth) < 2:
+        return False
+    upper, lower = by_depth.iloc[: len(by_depth) // 2], by_depth.iloc[-(len(by_depth) // 2) :]
+    return bool(max(lower.mean() / upper.mean(), lower.iloc[-1] / upper.iloc[0]) < 0.97)
+
+
 def grid_axes(table: pd.DataFrame) -> tuple[str, str] | None:
     """The two horizontal columns of a 3-D model, or None for any other table."""
     return horizontal_axes(table, (DEGREES, ("x_km", "y_km")))

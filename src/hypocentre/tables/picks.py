@@ -105,12 +105,17 @@ def as_picks(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _check_side_readings(table: pd.DataFrame) -> None:
-    for column in filter(table.__contains__, _SIDE_NUMBERS):
+def check_side_numbers(table: pd.DataFrame, *columns: str) -> None:
+    """Make the impossible values of some readings unknown, in place and with a warning."""
+    for column in filter(table.__contains__, columns):
         given, (low, high) = table[column], _SIDE_NUMBERS[column]
         values = pd.to_numeric(given, errors="coerce").astype(np.float64)
         table[column] = values.where(values.between(low, high))
         _warn_of_lost(table, column, given[table[column].isna()])
+
+
+def _check_side_readings(table: pd.DataFrame) -> None:
+    check_side_numbers(table, *_SIDE_NUMBERS)
     for column in filter(table.__contains__, _SIDE_TEXTS):
         check_text(table, column, required=False)
     for column, words in (("polarity", POLARITIES), ("onset", ONSETS)):

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hypocentre.errors import InputError
+from hypocentre.errors import InputError, warn
 from hypocentre.tables.columns import (
     A_DELAY,
     A_WEIGHT,
@@ -13,9 +13,12 @@ from hypocentre.tables.columns import (
     source_of,
     with_columns,
 )
+from hypocentre.tables.picks import check_side_numbers
 from hypocentre.tables.planes import FROM_PLANE, HIGHEST_KM, PER_KM, check_plane, is_planar
 
 _DEGREES = ("latitude", "longitude")
+# No earthquake is known below 750 km. Above the highest summit there are only bolides.
+_DEEPEST_KM, _SUMMIT_KM, _HIGHEST_BOLIDE_KM = 800, -9, -100
 
 
 def as_stations(table: pd.DataFrame) -> pd.DataFrame:
@@ -92,7 +95,12 @@ def as_origin_list(table: pd.DataFrame) -> pd.DataFrame:
         check_text(table, "event")
     check_time(table, "time", required=False)
     _position(table, required=False)
-    check_number(table, "depth_km", -100, 6371, "km below sea level")
+    wanted = f"km below sea level, at most {_DEEPEST_KM} (is it in metres, or another column?)"
+    check_number(table, "depth_km", _HIGHEST_BOLIDE_KM, _DEEPEST_KM, wanted)
+    if "depth_km" in table and 2 * (table["depth_km"] < _SUMMIT_KM).sum() > len(table):
+        message = "most origins are higher than any mountain; depth_km must be positive downwards"
+        warn(message, source_of(table))
+    check_side_numbers(table, "given_magnitude")
     return table
 
 

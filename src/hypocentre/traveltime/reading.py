@@ -70,6 +70,7 @@ def _kind_of(table: Speeds) -> str:
 
 def as_one_table(given: Sequence[Speeds], wishes: Wishes) -> tuple[str, Speeds]:
     """The kind of a model given as one table, or as two for P and S, and its one table."""
+    given = [_of_one_wave(each) for each in given]
     kinds = {_kind_of(table) for table in given}
     if not (len(given) == 1 or (len(given) == 2 and kinds in ({"layered"}, {"gridded"}))):
         raise InputError(
@@ -98,6 +99,15 @@ def as_one_table(given: Sequence[Speeds], wishes: Wishes) -> tuple[str, Speeds]:
     table = profiles.paired(p, s)
     table.attrs["source"] = " and ".join(source_of(each) or "table" for each in (p, s))
     return kind, table
+
+
+def _of_one_wave(table: Speeds) -> Speeds:
+    """S speeds alone as the readers hand them on: in the column of P, and marked as S."""
+    if isinstance(table, NodeArrays) or "vp_km_s" in table or "vs_km_s" not in table:
+        return table
+    table = table.rename(columns={"vs_km_s": "vp_km_s"})
+    table.attrs["wave"] = "S"
+    return table
 
 
 def _layers(table: pd.DataFrame, wishes: Wishes) -> pd.DataFrame:

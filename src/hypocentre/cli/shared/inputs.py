@@ -164,7 +164,9 @@ def load_model() -> Model:
     from hypocentre.traveltime import model
 
     wanted, coordinates = ModelChoice.current(), loaded().coordinates
-    options = reading_options() | {"crs": None, "coordinate_unit": None, "z_direction": None}
+    options = reading_options() | {"crs": None, "coordinate_unit": None}
+    if coordinates and coordinates.z_direction:
+        options["z_direction"] = coordinates.z_direction
     own = None if wanted.model or wanted.vp is not None else loaded().own_model(options)
     source = model_source() if own is None else own
     if source is None and wanted.vp is None:

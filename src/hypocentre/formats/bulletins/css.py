@@ -124,14 +124,16 @@ def _preferred(source: Source) -> dict[str, Event]:
 
 
 def _origin(line: int, text: str) -> tuple[str, Event]:
-    found = [*words(text, "lat lon depth time orid evid"), *["-"] * 15]
+    found = [*words(text, "lat lon depth time orid evid"), *["-"] * 17]
     time_s = number(found[3], "time")
     time_us = round(time_s * SECOND_US) if abs(time_s) < _NULL_TIME_S else None
     event = Event(found[4] if found[5] == "-1" else found[5])
     event.origin = Origin(line, time_us, *map(optional, found[:3]))
     event.event_type = _EVENT_TYPES.get(found[12], "")
-    for kind, at in (("Ms", 17), ("mb", 15), ("ML", 19)):
-        if (size := marks.magnitude(found[at])) > -9:
+    # Antelope has a field `review` after the type, so the rest is counted from depdp, a decimal.
+    depdp = next((at for at in range(13, 16) if re.fullmatch(r"-?\d*\.\d+", found[at])), 13)
+    for kind, at in (("Ms", depdp + 4), ("mb", depdp + 2), ("ML", depdp + 6)):
+        if "." in found[at] and (size := marks.magnitude(found[at])) > -9:
             event.given_magnitude, event.given_magnitude_type = size, kind
     return found[4], event
 

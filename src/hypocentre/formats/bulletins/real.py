@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hypocentre.formats.parsing.event_blocks import HEADER, READING, SKIP, Block, Grammar, Roles
-from hypocentre.formats.parsing.fields import calendar_us, head_lines, optional
+from hypocentre.formats.parsing.fields import DAY_US, SECOND_US, calendar_us, head_lines, optional
 from hypocentre.formats.parsing.lines import Lines
 from hypocentre.formats.parsing.marks import Remarks, magnitude, measured
 from hypocentre.formats.parsing.phase_cards import station_codes
@@ -17,7 +17,7 @@ from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
 
 _EVENT = re.compile(
-    r"\s*(\d+)\s+(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?):(\d\d?): ?(-?[\d.]+)\s+\S+\s+\S+"
+    r"\s*(\d+)\s+(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?):(\d\d?): ?(-?[\d.]+)\s+(\S+)\s+\S+"
     r"\s+(\S+)\s+(\S+)\s+(\S+)\s*(\S*)"
 )
 
@@ -47,8 +47,12 @@ def _header(event: Event, line: int, text: str, _: Remarks) -> None:
     if not (match := _EVENT.match(text)):
         raise ValueError("expected NUMBER YEAR MONTH DAY HH:MM:SS SECONDS RMS LAT LON DEPTH")
     name, *found = match.groups()
-    event.origin = Origin(line, calendar_us(found), *map(optional, found[6:9]))
-    event.id, event.given_magnitude = name, magnitude(found[9])
+    # After midnight REAL counts the day on, even past the month's end, as it does the seconds.
+    days_on = int(int(found[2]) > 1 and optional(found[6]) >= DAY_US / SECOND_US)
+    found[2] = str(int(found[2]) - days_on)
+    time_us = calendar_us(found) + days_on * DAY_US
+    event.origin = Origin(line, time_us, *map(optional, found[7:10]))
+    event.id, event.given_magnitude = name, magnitude(found[10])
     event.given_magnitude_type = "ML" if event.given_magnitude > -9 else ""
 
 

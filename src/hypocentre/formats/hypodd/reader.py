@@ -9,13 +9,12 @@ import pandas as pd
 import pyarrow as pa
 
 from hypocentre.errors import warn
+from hypocentre.formats.hypodd import event_lists
 from hypocentre.formats.parsing.event_blocks import HEADER, READING, SKIP, Block, Grammar, Roles
 from hypocentre.formats.parsing.fields import (
     NUMBER,
-    after,
     calendar_us,
     head_lines,
-    minute_us,
     number,
     optional,
     words,
@@ -30,8 +29,6 @@ from hypocentre.formats.sources.source import Source
 
 _HEADER = re.compile(rf"\s*#\s*\d{{2,4}}(?:\s+\d\d?){{4}}\s+{NUMBER}(?:\s+\S+){{3}}")
 _STATION = re.compile(rf"\s*(?![-+]?\d*\.\d*\s)\S+(?:\s+-?\d+\.\d*){{2}}(?:\s+{NUMBER})?$")
-_RELOCATED = re.compile(rf"\s*\d+(?:\s+{NUMBER}){{3}}(?:\s+\S+){{6}}\s+\d{{4}}(?:\s+\d\d?){{4}}\s")
-_LISTED = re.compile(r"\s*(?:19|20)\d{6}\s+\d{1,8}(?:\s+-?\d*\.\d*){3}(?:\s+\S+){4}\s+\d+")
 # Nearly every network has a station more than this far from sea level.
 _LOW_M = 9
 
@@ -48,7 +45,7 @@ def _kinds(head: str) -> list[Kind]:
     if any(map(_HEADER.match, head_lines(head)[:3])):
         return ["picks", "origins"]
     lines = [line for line in head_lines(head) if not line.startswith(("#", "*"))][:12]
-    if any(_RELOCATED.match(line) or _LISTED.match(line) for line in lines[:1]):
+    if any(map(event_lists.is_row, lines[:2])):
         return ["origins"]
     hits = [bool(_STATION.match(line)) for line in lines]
     return ["stations"] if hits and (all(hits[:3]) or 3 * sum(hits) >= 2 * len(hits)) else []
@@ -61,7 +58,7 @@ def stream_picks(source: Source) -> Iterator[pd.DataFrame]:
 def read_origins(source: Source) -> pd.DataFrame:
     if "picks" in holds(source):
         return _PHASES.origins(source)
-    return origin_table(_listed(source) if "origins" in holds(source) else (), source)
+    return origin_table(event_lists.events(source) if "origins" in holds(source) else (), source)
 
 
 def read_stations(source: Source) -> pd.DataFrame:
@@ -84,29 +81,8 @@ def _site(line: int, text: str) -> Site:
     return Site(line, unquote(code), *numbers)  # type: ignore[arg-type]
 
 
-def _listed(source: Source) -> Iterator[Event]:
-    """The events of hypoDD.loc and hypoDD.reloc, or of event.dat and event.sel."""
-    for line, text in source.lines():
-        if not text.strip() or text.startswith(("#", "*")):
-            continue
-        with source.row(line):
-            if _LISTED.match(text):
-                day, clock, *place, size, _, _, _, name = text.split()[:10]
-                clock = clock.zfill(8)
-                time_us = after(minute_us(day + clock[:4]), int(clock[4:]) / 100)
-            else:
-                found = words(text, "ID LAT LON DEPTH X Y Z EX EY EZ YR MO DY HR MI SC MAG")
-                name, place, size, time_us = (
-                    found[0],
-                    found[1:4],
-                    found[16],
-                    calendar_us(found[10:]),
-                )
-            origin = Origin(line, time_us, *map(number, place, ("latitude", "longitude", "depth")))
-            yield Event(name, given_magnitude=magnitude(size), origin=origin)
-
-
-def _roles(lines: Lines) -> Roles:
+def roles(lines: Lines) -> Roles:
+    """A # starts an event, unless a word follows it; * starts a comment."""
     skipped = lines.matching(r"\s*(?:\*|$|#\s*[A-Za-z])")
     return np.select([skipped, lines.matching(r"\s*#")], [SKIP, HEADER], READING)
 
@@ -117,7 +93,8 @@ def _header(event: Event, line: int, text: str, _: Remarks) -> None:
     event.id, event.given_magnitude = "".join(found[13:14]), magnitude("".join(found[9:10]))
 
 
-def _readings(block: Block) -> Iterator[pa.Table]:
+def readings(block: Block) -> Iterator[pa.Table]:
+    """The picks on lines of station, travel time, weight and phase."""
     lines = block.lines
     word = lines.words("STATION TRAVEL_TIME WEIGHT PHASE")
     time_us, is_read = block.after_origin(lines.floats(word(1), "travel time"))
@@ -137,4 +114,4 @@ def _readings(block: Block) -> Iterator[pa.Table]:
     yield pa.table(columns).filter(is_read)
 
 
-_PHASES = Grammar(_roles, _header, _readings)
+_PHASES = Grammar(roles, _header, readings)

@@ -14,6 +14,7 @@ from hypocentre.formats.parsing.station_lists import (
     site_table,
     sites_of,
     station_code,
+    warn_of_datum,
 )
 from hypocentre.formats.parsing.xml_stream import (
     Element,
@@ -35,11 +36,13 @@ def recognise(head: str) -> bool:
 
 
 def read_stations(source: Source) -> pd.DataFrame:
-    sites = []
+    sites, datums = [], []
     for element in elements(source, depth=3, drop={"Response"}):
         if name_of(element) == "Station":
             with source.row(element.sourceline):
                 sites += _station_sites(element, source)
+            datums += [each.get("datum", "") for each in element.iterfind("{*}Latitude")]
+    warn_of_datum(datums, source)
     return site_table(sites, source)
 
 

@@ -6,6 +6,7 @@ from types import ModuleType
 import pandas as pd
 
 from hypocentre import tables
+from hypocentre.errors import warn
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
 from hypocentre.tables import models as model_tables
@@ -39,7 +40,15 @@ def checked_parts(reader: ModuleType, source: Source, kind: Kind) -> Iterator[pd
             part.attrs["numbered"] = True
         check = _CHECKS[part.attrs.setdefault("kind", "layered") if kind == "model" else kind]
         if len(checked := _without_bad_rows(part, check, source)):
+            if checked.attrs.get("kind") in ("layered", "gridded") and kind == "model":
+                _warn_if_upside_down(checked, source)
             yield checked
+
+
+def _warn_if_upside_down(model: pd.DataFrame, source: Source) -> None:
+    if model_tables.is_upside_down(model):
+        message = "the speeds fall with depth; is the model upside down? Depths count downwards"
+        warn(message, source.name)
 
 
 def _without_bad_rows(part: pd.DataFrame, check: Check, source: Source) -> pd.DataFrame:

@@ -47,7 +47,7 @@ class _Trial(NamedTuple):
 def reader_for(source: Source, kind: Kind) -> ModuleType:
     """The module that reads a kind of table from a source, or that best says why there is none."""
     if asked := source.options.format_for(kind):
-        return reader_named(readers.format_named(asked, kind))
+        return _asked_for(source, asked, kind)
     if _is_stated(source, kind):
         return table
     claimants, is_certain = _claims(source)
@@ -64,7 +64,7 @@ def reader_for(source: Source, kind: Kind) -> ModuleType:
 def kinds_held(source: Source) -> list[Kind]:
     """What a source may hold, the main thing first."""
     if asked := source.options.format_for(None):
-        return readers.kinds_held(reader_named(readers.format_named(asked, None)), source)
+        return readers.kinds_held(_asked_for(source, asked, None), source)
     if stated := [kind for kind in get_args(Kind) if _is_stated(source, kind)]:
         return stated
     claimants, is_certain = _claims(source)
@@ -75,6 +75,16 @@ def kinds_held(source: Source) -> list[Kind]:
     if not (named := {name: kinds[0] for name, kinds in held.items() if kinds}):
         return bare
     return held.get(_best(source, named, next(iter(bare), None)), bare)
+
+
+def _asked_for(source: Source, asked: str, kind: Kind | None) -> ModuleType:
+    """Of the formats of a program, the one that claims the file, or else the likeliest."""
+    modules = [reader_named(name) for name in readers.formats_named(asked, kind)]
+    if len(modules) == 1:
+        return modules[0]
+    return next(
+        (each for each in modules if each is table or each.recognise(source.head)), modules[0]
+    )
 
 
 def _best(source: Source, named: dict[str, Kind], bare: Kind | None) -> str:

@@ -118,10 +118,21 @@ def after(time_us: int, seconds: float) -> int:
     return time_us + round(seconds * SECOND_US)
 
 
+def origin_us(start_us: int, seconds: float) -> int:
+    """An origin time from its minute and its seconds.
+
+    Programs add a correction to the seconds without carrying it into the minute, so they may run a
+    minute over or under. After 00:00 they may count through the day. Any others are misread.
+    """
+    if not -60 <= seconds < (120 if start_us % DAY_US else DAY_US / SECOND_US + 120):
+        raise ValueError(f"the origin time cannot have {seconds:g} seconds")
+    return after(start_us, seconds)
+
+
 def calendar_us(parts: Sequence[str]) -> int:
-    """Microseconds since 1970 at a year, month, day, hour, minute and second."""
+    """An origin time from its year, month, day, hour, minute and second."""
     start_us = minute_us("".join(part.zfill(2) for part in parts[:5]))
-    return after(start_us, number(parts[5], "second"))
+    return origin_us(start_us, number(parts[5], "second"))
 
 
 def iso_time_us(text: str) -> int:

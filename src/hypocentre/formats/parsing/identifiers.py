@@ -42,7 +42,10 @@ def word(text: str) -> str:
 
 def code_parts(code: str) -> tuple[str, str, str, str]:
     """Network, station, location and channel of a code, as typed; empty where it has none."""
-    if split_code(code).network is None:
+    if (split := split_code(code)).network is None:
         return "", code, "", ""
-    network, station, location, channel, *_ = [*code.split("." if "." in code else "_"), "", ""]
-    return network, station, location.strip("- "), channel
+    mark = "." if "." in code else "_"
+    network, *parts = code.split(mark)
+    n_own = split.station.count(mark) + 1
+    location, channel, *_ = [*parts[n_own:], "", ""]
+    return network, mark.join(parts[:n_own]), location.strip("- "), channel

@@ -69,10 +69,12 @@ class Lines:
             return pc.binary_slice(self.text.view(pa.binary()), first - 1, last).view(pa.string())
         return pc.utf8_slice_codeunits(self.text, first - 1, last)
 
-    def words(self, layout: str) -> Callable[[int], Texts]:
+    def words(self, layout: str, delimiter: str = "") -> Callable[[int], Texts]:
         """Give each line's word at a position, or "". Those in `layout` must be there."""
-        lists = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(self.text))
-        every = pa.concat_arrays([lists.values, pa.array([""])])
+        text = pc.ascii_trim_whitespace(self.text)
+        lists = pc.split_pattern(text, delimiter) if delimiter else pc.ascii_split_whitespace(text)
+        found = pc.ascii_trim_whitespace(lists.values) if delimiter else lists.values
+        every = pa.concat_arrays([found, pa.array([""])])
         offsets = lists.offsets.to_numpy()
         counts = np.diff(offsets)
         self.refuse(counts <= layout.count(" "), f"expected {layout}")

@@ -18,6 +18,9 @@ _NEVER, _FOREVER = -(2**63), 2**63 - 1
 # Beyond the deepest trench or borehole, and the highest summit.
 _LOWEST_M, _HIGHEST_M = -13_000, 9_000
 _COORDINATE = re.compile(r"\d*\.\d+|\d{4,}")
+_LIKE_WGS84 = re.compile(
+    r"(?i)(?:WGS|CRS|NAD|ETRS|GRS)\W?_?(?:19)?8\d|ITRF|GDA|NZGD\W?2000|(?:JGD|CGCS)\W?20|4326|4979"
+)
 
 Row = TypeVar("Row")
 
@@ -38,6 +41,7 @@ class Site(NamedTuple):
     s_term_s: float = 0.0
     p_weight: float = 1.0
     s_weight: float = 1.0
+    channel: str = ""
 
     @property
     def position(self) -> tuple[float, ...]:
@@ -88,7 +92,13 @@ def _station_sites(channels: list[Channel]) -> list[Site]:
         # Without a network, STA.LOC would be taken for NET.STA.
         if "." not in channels[0].site.station or not _in_two_places(sites):
             break
-    return sites
+    if not _in_two_places([site._replace(station="") for site in sites]) or "{2}" in pattern:
+        return sites
+    # A pick that has a channel but no location code finds its sensor by these.
+    codes = defaultdict(set)
+    for channel in channels:
+        codes[channel.site.position].add(channel.code)
+    return [site._replace(channel=" ".join(sorted(codes[site.position])).strip()) for site in sites]
 
 
 def _joined_epochs(sites: Iterable[Site]) -> list[Site]:
@@ -126,6 +136,16 @@ def station_rows(
     return rows
 
 
+def warn_of_datum(datums: Iterable[str], source: Source) -> None:
+    """Say so if a file states its degrees in a datum that is not within metres of WGS 84."""
+    if others := [name for name in dict.fromkeys(datums) if name and not _LIKE_WGS84.search(name)]:
+        warn(
+            f"the coordinates are in {listed(others, 3)} and are taken as WGS 84 without a shift, "
+            "which may be 100 m or more; convert them first",
+            source.name,
+        )
+
+
 def is_unknown_height(metres: float) -> bool:
     """Whether an elevation is a placeholder. Many a station is 999 m high, and few 999 m deep."""
     return metres == -999 or abs(metres) == 9999 or not _LOWEST_M < metres < _HIGHEST_M
@@ -145,7 +165,7 @@ def site_table(sites: Sequence[Site], source: Source) -> pd.DataFrame:
     table = table.rename(columns={"start_us": "start", "end_us": "end"})
     table = _without_placeholders(table, source) if sites else table
     unfilled = [column for column in ("elevation_m", "start", "end") if table[column].isna().all()]
-    for column in ("burial_m", "name", "p_term_s", "s_term_s", "p_weight", "s_weight"):
+    for column in ("burial_m", "name", "p_term_s", "s_term_s", "p_weight", "s_weight", "channel"):
         if (table[column] == Site._field_defaults[column]).all():
             unfilled.append(column)
     return table.drop(columns=unfilled)

@@ -144,6 +144,10 @@ class Header:
         elif kind == "model":
             curves = self.has("c0") or self.has("min_deg")
             needed = ["phase", "min_deg", "max_deg", "c0", "c1"] if curves else _NEEDED[kind]
+            # S speeds alone make a model, and so do heights, but not in a list of stations.
+            is_listed = self.has("station") and self.roles["station"] != self.unnamed
+            others = {"vp_km_s": "vs_km_s", "depth_km": "elevation_m"}
+            needed = [role for role in needed if is_listed or not self.has(others.get(role, role))]
         else:
             needed = _NEEDED[kind]
             # The nodes of station terms have an east and a north too.

@@ -22,6 +22,7 @@ _ANGLE = re.compile(rf"([+-]?){_PART}(?: {_PART})?(?: {_PART})?")
 # The full-width forms of East Asian keyboards.
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _HIGHEST_KM = 9
+_QUAKEMIGRATE = ["Elevation", "Latitude", "Longitude", "Name"]
 _UNKNOWN_HEIGHTS = (9999, -9999, 99999, -99999, 999999, -999999, -12345, 123456, -32768)
 
 
@@ -97,6 +98,11 @@ def elevations_m(cells: Cells) -> Floats:
     values = without_placeholders(cells, "elevation_m")
     if stated:
         return _scaled(values, (1000 if stated == "km" else 1) / column.factor)
+    if column.unit is None and cells.source.options.format_for("stations") == "quakemigrate":
+        return _scaled(values, 1000)
+    if look_like_km(values) and sorted(cells.header.labels) == _QUAKEMIGRATE:
+        warn("the elevations are taken as km, as in QuakeMigrate's lists", cells.source.name)
+        return _scaled(values, 1000)
     if column.factor == 1 and look_like_km(values):
         highest = np.nanmax(np.abs(values))
         message = (

@@ -10,7 +10,15 @@ import pandas as pd
 from hypocentre.errors import listed, warn
 from hypocentre.formats.readers import Kind, fallback_hint, in_words
 from hypocentre.formats.sources.source import NothingHeldError, Source
-from hypocentre.formats.tabular import build, delimited, parquet, records, stations, workbook
+from hypocentre.formats.tabular import (
+    build,
+    delimited,
+    models,
+    parquet,
+    records,
+    stations,
+    workbook,
+)
 from hypocentre.formats.tabular.cells import Cells
 from hypocentre.formats.tabular.header import Header
 from hypocentre.formats.tabular.headerless.layout import stated_header
@@ -85,8 +93,7 @@ def _whole(parts: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def read_model(source: Source) -> pd.DataFrame:
-    parts = [build.model(cells) for cells in _blocks(source, "model")]
-    return build.whole_model(parts, source.name) if parts else pd.DataFrame()
+    return models.model(_blocks(source, "model"), source.name)
 
 
 def _read(

@@ -27,7 +27,7 @@ TERM_NUMBERS = (
 ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "event": (
         "event eventid eventindex eventidx evid eventno eventnumber eventname ev evt eq eqid "
-        "earthquake quake",
+        "earthquake quake idnum cuspid",
         {},
     ),
     "station": (
@@ -45,22 +45,31 @@ ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "phase": ("phase phasetype phasename phasehint phaselabel pha phs ph wave type", {}),
     "time": (
         "time phasetime picktime peaktime arrivaltime arrival arrtime onsettime timestamp "
-        "datetime utc timeofday epoch",
+        "datetime utc timeofday epoch hhmm hrmn hourmin",
         _TIME,
     ),
-    "origin_time": ("time origintime eventtime datetime timestamp ot", _TIME),
+    "origin_time": (
+        "time origintime eventtime datetime timestamp ot otime t0 origindatetime sourceorigintime "
+        "utc hhmm hrmn",
+        _TIME,
+    ),
     "date": ("date pickdate arrivaldate", _TIME),
     "year": ("year yr yyyy", {}),
     "month": ("month mon mo", {}),
     "day": ("day dy dd", {}),
+    "day_of_year": ("dayofyear doy jday julday julianday", {}),
     "hour": ("hour hr hh", {}),
     "minute": ("minute min mn mi", {}),
     "second": ("second seconds sec secs ss", _TIME),
+    "millisecond": ("millisecond milliseconds msec", {}),
+    "microsecond": ("microsecond microseconds usec", {}),
+    # A table of residuals has the solver's errors and weights, and beside them the pick's own.
     "uncertainty_s": (
-        "uncertainty timeuncertainty pickuncertainty unc sigma timeerror pickerror error err",
+        "stateduncertainty uncertainty timeuncertainty pickuncertainty unc sigma timeerror "
+        "pickerror error err",
         _SECONDS,
     ),
-    "weight": ("weight wt", {}),
+    "weight": ("statedweight weight wt", {}),
     "weight_code": ("weightcode wtcode weightclass", {}),
     "used": ("used use evaluationstatus", {}),
     "quality": ("quality pickquality qual", {}),
@@ -70,7 +79,10 @@ ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "polarity": ("polarity phasepolarity firstmotion pol fm", {}),
     "onset": ("onset onsettype", {}),
     "amplitude_nm": ("amplitudenm ampnm", {}),
-    "amplitude": ("amplitude phaseamplitude amp phaseamp", {"mm": 1.0, "m": 1.0, "m_s": 1.0}),
+    "amplitude": (
+        "amplitude phaseamplitude amp phaseamp",
+        dict.fromkeys(("um", "mm", "m", "m_s", "nm_s", "um_s", "mm_s", "counts"), 1.0),
+    ),
     "amplitude_type": ("amplitudetype amptype", {}),
     "amplitude_unit": ("amplitudeunit ampunit", {}),
     "period_s": ("period per", _SECONDS),
@@ -80,7 +92,7 @@ ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "slowness_s_deg": ("slowness horizontalslowness slow", _SLOWNESS),
     "slowness_error_s_deg": ("slownesserror slownessuncertainty slowerr", _SLOWNESS),
     "sp_only": ("sponly", {}),
-    "given_magnitude": ("givenmagnitude eventmagnitude sourcemagnitude magnitude mag", {}),
+    "given_magnitude": ("givenmagnitude eventmagnitude sourcemagnitude magnitude mag prefmag", {}),
     "given_magnitude_type": ("givenmagnitudetype sourcemagnitudetype magnitudetype magtype", {}),
     "event_type": ("eventtype evtype", {}),
     "distance_km": ("distance dist epicentraldistance delta", _LENGTH_KM),
@@ -122,6 +134,7 @@ ROLES: dict[str, tuple[str, dict[str, float]]] = {
     "event1": ("event1 eventid1 id1 ev1 evid1 eventa", {}),
     "event2": ("event2 eventid2 id2 ev2 evid2 eventb", {}),
     "dt_s": ("dt differentialtime tdif lag", _SECONDS),
+    "row_kind": ("kind", {}),
     "otc_s": ("otc", _SECONDS),
     "interpolation": ("interpolation", {}),
     "datum": ("datum", {}),
@@ -151,6 +164,11 @@ UNIT_SPELLINGS = {
     "m": "m meter meters metre metres masl",
     "km": "km",
     "mm": "mm",
+    "um": "um μm micron microns",
+    "nm_s": "nms",
+    "um_s": "ums μms",
+    "mm_s": "mms",
+    "counts": "counts count",
     "s_deg": "sdeg secdeg sperdeg",
     "s_km": "skm seckm sperkm",
     "ft": "ft feet",

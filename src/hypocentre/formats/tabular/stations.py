@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from hypocentre.arrays import Floats
 from hypocentre.errors import InputError, listed, warn
+from hypocentre.formats.parsing.station_lists import warn_of_datum
 from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, glued
 from hypocentre.formats.tabular.numbers import (
     degrees,
@@ -38,6 +39,10 @@ def stations(cells: Cells, times: TimeReader) -> pd.DataFrame:
     else:
         columns |= position(cells)
         columns |= _depths(cells, columns)
+        warn_of_stated_datum(cells)
+    # Only where a station has several rows may their channels tell them apart.
+    if len(columns["station"].unique()) < len(cells.lines):
+        columns |= channel_codes(cells)
     columns |= {role: times.moments(cells, role) for role in cells.present("start", "end")}
     columns |= present_numbers(cells, "p_term_s", "s_term_s", "ml_correction", "md_correction")
     for role in cells.present("P weight", "S weight"):
@@ -53,6 +58,12 @@ def stations(cells: Cells, times: TimeReader) -> pd.DataFrame:
     if cells.header.has("name") and not _stands_in(cells, "name"):
         columns["name"] = cells.text("name")
     return cells.frame(columns)
+
+
+def warn_of_stated_datum(cells: Cells) -> None:
+    """Say so if a column puts a table's degrees in another datum than WGS 84."""
+    if cells.header.has("datum"):
+        warn_of_datum(blanked(cells.raw("datum")).drop_null().unique().to_pylist(), cells.source)
 
 
 def position(cells: Cells) -> dict[str, Any]:

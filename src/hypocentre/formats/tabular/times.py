@@ -12,8 +12,9 @@ from hypocentre.arrays import Mask
 from hypocentre.errors import InputError, listed, warn
 from hypocentre.formats.sources.source import Source
 from hypocentre.formats.tabular import dates
-from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, cast_or_none, glued
+from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, cast_or_none
 from hypocentre.formats.tabular.numbers import readable
+from hypocentre.formats.tabular.time_columns import fractions, joined_time
 from hypocentre.tables import FINER_TIMES, microseconds, utc_times
 
 Micros = NDArray[np.int64]
@@ -31,6 +32,7 @@ _CLOCK = (
 # How files write that there is no time. Among plain seconds, only the first kind is beyond doubt.
 _NO_PICK = r"^(-1|-9{2,}|9{5,}|-12345|123456)(\.0*|\.9+)?$"
 _NO_DATED_PICK = r"^(-?0|-1|-?9+|-12345|123456)(\.0*|\.9+)?$"
+_TWO_MINUTES_OR_MORE = r"^(1[2-9]|[2-9]\d)\d(\.|$)"
 _FINER = r"\.\d{6}0*[1-9]"
 _COMPACT = r"^((?:19|20)\d{6}[T _]?|\d{4}-\d\d-\d\d[T _])(\d\d)(\d\d)(\d\d(?:\.\d*)?Z?)$"
 
@@ -54,7 +56,11 @@ class TimeReader:
 
     def arrivals(self, cells: Cells, role: str) -> pd.DatetimeIndex:
         """The times of a role, with the table's date columns; NaT for an empty cell."""
-        text, role = _with_date_columns(cells, role)
+        text, role = joined_time(cells, role)
+        times = self._times(cells, role, text)
+        return times if (later := fractions(cells)) is None else times + later
+
+    def _times(self, cells: Cells, role: str, text: Text) -> pd.DatetimeIndex:
         self.unpicked = None
         since_us = self._iso(text)
         if since_us is not None and not self.undated:
@@ -176,6 +182,9 @@ class TimeReader:
             self.undated = bool(2 * has_date.sum() < sound.sum())
         days = np.where(has_date, np.nan, 0) if self.undated else self._days(cells, field["date"])
         sound &= np.isfinite(days)
+        if not cells.header.has("phase") and role in ("origin_time", "second"):
+            # A late pick's seconds may run on for minutes, but not an origin's.
+            sound &= ~as_mask(pc.match_substring_regex(field["second"], _TWO_MINUTES_OR_MORE))
         bad = ~sound & as_mask(text.is_valid())
         if bad.any():
             cut = bad & as_mask(pc.match_substring_regex(text, r"^\d\d:\d\d\.\d+$"))
@@ -215,29 +224,6 @@ def _possible_orders(readings: list[dict[str, int]]) -> list[str]:
     """The orders in which the most dates can be read."""
     counts = {order: sum(order in reading for reading in readings) for order in dates.ORDERS}
     return [order for order, count in counts.items() if count == max(counts.values())]
-
-
-def _with_date_columns(cells: Cells, role: str) -> tuple[Text, str]:
-    """A time's text with its date in front, and the role to name in a message."""
-    has = cells.header.has
-    date = None
-    if has("date"):
-        date = cells.raw("date")
-    elif has("year", "month", "day"):
-        date = glued(*map(cells.raw, ("year", "month", "day")), by="-")
-    if has(role):
-        clock = cells.raw(role)
-    elif has("hour", "minute", "second"):
-        clock, role = glued(*map(cells.raw, ("hour", "minute", "second")), by=":"), "second"
-    else:
-        return date, "date" if has("date") else "day"
-    if date is None:
-        return clock, role
-    # A workbook's date has midnight after it. A time that has its own date keeps it.
-    date = pc.replace_substring_regex(date, r"[T ]0?0:00(:00)?$", "")
-    alone = pc.match_substring_regex(clock, r"^(\d\d?:|\d{6}([.,]|$))")
-    alone = pc.and_(alone, pc.not_equal(date, ""))
-    return pc.if_else(alone, glued(date, clock, by=" "), clock), role
 
 
 def _clock_us(field: dict[str, Text]) -> tuple[Micros, NDArray[np.bool_]]:

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hypocentre.formats.parsing.event_blocks import END, HEADER, READING, Block, Grammar, Roles
-from hypocentre.formats.parsing.fields import NUMBER, after, minute_us, optional, signed
+from hypocentre.formats.parsing.fields import NUMBER, minute_us, optional, origin_us, signed
 from hypocentre.formats.parsing.lines import Lines, Texts, among, flags
 from hypocentre.formats.parsing.marks import Remarks, magnitude
 from hypocentre.formats.parsing.phase_cards import grades
@@ -34,7 +34,7 @@ def _roles(lines: Lines) -> Roles:
 
 def _header(event: Event, line: int, card: str, _: Remarks) -> None:
     if match := EVENT_LINE.match(card):
-        time_us = after(minute_us(match[1] + match[2]), float(match[3]))
+        time_us = origin_us(minute_us(match[1] + match[2]), float(match[3]))
         place = (
             signed(optional(match[4]), match[5], "NS"),
             signed(optional(match[6]), match[7], "EW"),
@@ -86,16 +86,16 @@ def _readings(block: Block) -> Iterator[pa.Table]:
     }
     if interval.any():
         # An interval starts at the station's own P if it has one, else at the origin time.
-        origin_us = spread.after_origin(np.zeros(len(lines)))[0]
+        origins_us = spread.after_origin(np.zeros(len(lines)))[0]
         keys = list(zip(owner.tolist(), station.to_pylist(), strict=True))
         rows = np.flatnonzero(among(phase, "P", "p") & is_read)
         p_us = {keys[row]: time_us[row] for row in rows}
-        start_us = origin_us.copy()
+        start_us = origins_us.copy()
         for row in np.flatnonzero(interval):
-            start_us[row] = p_us.get(keys[row], origin_us[row])
+            start_us[row] = p_us.get(keys[row], origins_us[row])
         starts = {"phase": pa.repeat("P", len(lines)), "time_us": start_us}
         yield pa.table(columns | starts).filter(interval & is_read)
-        columns["time_us"] = time_us + start_us - origin_us
+        columns["time_us"] = time_us + start_us - origins_us
     yield pa.table(columns).filter(is_read)
 
 

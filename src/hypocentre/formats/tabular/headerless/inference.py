@@ -15,6 +15,7 @@ _CLOCK = r"\d\d?:\d\d:\d\d([.,]\d*)?(Z|[+-]\d\d:?\d\d)?"
 _EPOCH = r"[12]\d{9}\.\d+"
 _DEGREES = r"[-+]?(\d{1,3}[.,]\d+|\d[.,]\d+[eE](-\d+|\+?0*[0-2]))"
 _NETWORK, _CHANNEL = r"[A-Z]\w?|\d[A-Z]", r"[BCDEFGHLMS][HLNPG][ZNE123?*]?"
+_FULL_CHANNEL = r"[BCDEFGHLMS][HLNPG][ZNE123]"
 # The speeds of P in anything from soil to the lower mantle, and Vp/Vs from rock to wet sediment.
 _VP_KM_S, _VP_VS = (0.2, 14), (1.3, 6)
 
@@ -87,8 +88,18 @@ def _picks(columns: Sequence[Column]) -> dict[int, str] | None:
     moments = list(zip(*(columns[i] for i in (*dates, *clocks, *times)), strict=True))
     order = sorted(range(len(moments)), key=moments.__getitem__)
     rest = [i for i, c in enumerate(columns) if any(c) and i not in roles and not _has_decimals(c)]
-    networks = [i for i in where(_NETWORK) if not _mostly(columns[i], r"[A-Za-z]\d")]
+    channels = [i for i in where(_FULL_CHANNEL) if i in rest][-1:]
+    # A column of channel codes is never the event or, beside another of text, the station.
+    if channels and any(i not in channels and not _values(columns[i]) for i in rest):
+        roles[channels[0]] = "channel"
+        rest.remove(channels[0])
+    # E1 and E2 are likelier events than networks, unless a station and a channel follow.
+    networks = [
+        i for i in where(_NETWORK) if i + 2 in channels or not _mostly(columns[i], r"[A-Za-z]\d")
+    ]
     events = [i for i in rest if i not in networks and _lasts([columns[i][row] for row in order])]
+    # One station alone lasts as one event does. Its place before the channel tells it.
+    events = [i for i in events if i + 1 not in channels or _values(columns[i])]
     varying = [i for i in events if len(set(columns[i])) > 1]
     if len(varying) > 1:
         return None

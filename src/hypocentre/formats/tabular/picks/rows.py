@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from hypocentre.errors import InputError, counted, warn
 from hypocentre.formats.sources.source import Source
-from hypocentre.formats.tabular.cells import Cells, Text
+from hypocentre.formats.tabular.cells import Cells, Text, as_mask
 from hypocentre.formats.tabular.numbers import present_numbers
 from hypocentre.formats.tabular.picks import intervals
 from hypocentre.formats.tabular.picks.side_readings import polarities, side_readings
@@ -35,6 +35,12 @@ def picks(blocks: Iterable[Cells], source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _block(cells: Cells, times: TimeReader) -> pd.DataFrame:
+    if cells.header.has("row_kind", "event2"):
+        # The residuals of a relocation go on with those of its differential times.
+        if (is_pair := as_mask(pc.equal(cells.raw("row_kind"), "pair"))).any():
+            warn("the rows of the kind pair are no picks, and are left out", cells.source.name)
+        if not len((cells := cells.only(~is_pair)).lines):
+            return _NONE
     cells, of_intervals = intervals.interval_rows(cells)
     parts = [_picks(some, times) for some in (cells, of_intervals) if some and len(some.lines)]
     table = parts[0] if len(parts) == 1 else pd.concat(parts).sort_index(kind="stable")

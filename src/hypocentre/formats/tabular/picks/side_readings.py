@@ -8,11 +8,15 @@ import pyarrow.compute as pc
 
 from hypocentre.arrays import Floats
 from hypocentre.errors import listed, warn
+from hypocentre.formats.parsing.marks import WOOD_ANDERSON_NM_PER_MM
 from hypocentre.formats.tabular.cells import TEXT, Cells, Text, as_mask, blanked
 from hypocentre.formats.tabular.numbers import numbers, readable
 
 _NUMBERS = ("amplitude_nm", "amplitude", "period_s", "duration_s")
 _TEXTS = ("amplitude_type", "amplitude_unit", "event_type")
+_FOR_ML = r"(?i)^(ML[vh]?|I?AML|WA|Wood.?Anderson)$"
+# Millimetres are read off the trace, which is magnified. The other units are of the ground.
+_GROUND_NM = {"mm": WOOD_ANDERSON_NM_PER_MM, "nm": 1.0, "um": 1e3, "µm": 1e3, "μm": 1e3, "m": 1e9}
 _POLARITIES = {
     "up": "up u c + positive compression compressional",
     "down": "down d - negative dilatation dilatational",
@@ -26,10 +30,12 @@ _SURE_POLARITY = 0.5
 
 def side_readings(cells: Cells) -> dict[str, Any]:
     """The optional columns of the native table. An unreadable reading is lost with a warning."""
-    columns: dict[str, Any] = {role: _lenient(cells, role) for role in cells.present(*_NUMBERS)}
+    columns: dict[str, Any] = {role: lenient(cells, role) for role in cells.present(*_NUMBERS)}
     columns |= {role: cells.text(role) for role in cells.present(*_TEXTS)}
     if "amplitude" in columns and (unit := cells.header.roles["amplitude"].unit):
         columns.setdefault("amplitude_unit", unit.replace("_", "/"))
+    if "amplitude" in columns and "amplitude_type" in columns and "amplitude_unit" in columns:
+        columns |= _wood_anderson(columns, len(cells.lines))
     if cells.header.has("polarity"):
         columns["polarity"] = polarities(cells, "polarity")
     if cells.header.has("onset"):
@@ -39,6 +45,22 @@ def side_readings(cells: Cells) -> dict[str, Any]:
         cells.fault(as_mask(marks.is_null()), "sp_only", "is not true or false")
         columns["sp_only"] = as_mask(pc.equal(marks, "yes"))
     return columns | _directions(cells) | _magnitude(cells) | _term(cells)
+
+
+def _wood_anderson(columns: dict[str, Any], n_rows: int) -> dict[str, Floats]:
+    """`amplitude_nm` from the amplitudes whose type and unit say that they are for ML."""
+    unit = columns["amplitude_unit"]
+    units = pa.repeat(unit, n_rows).cast(TEXT) if isinstance(unit, str) else pc.ascii_lower(unit)
+    known = pc.index_in(units, pa.array(list(_GROUND_NM), TEXT))
+    factors = pa.array(_GROUND_NM.values()).take(known).to_numpy(zero_copy_only=False)
+    is_local = as_mask(pc.match_substring_regex(columns["amplitude_type"], _FOR_ML))
+    ground_nm = np.where(
+        is_local & (columns["amplitude"] > 0), columns["amplitude"] * factors, np.nan
+    )
+    if np.isnan(ground_nm).all():
+        return {}
+    stated = columns.get("amplitude_nm", ground_nm)
+    return {"amplitude_nm": np.where(np.isnan(stated), ground_nm, stated)}
 
 
 def polarities(cells: Cells, role: str) -> Text:
@@ -66,7 +88,8 @@ def _spelt(text: Text, spellings: dict[str, str]) -> Text:
     return pa.array(list(words.values()), TEXT).take(found)
 
 
-def _lenient(cells: Cells, role: str) -> Floats:
+def lenient(cells: Cells, role: str) -> Floats:
+    """The numbers of a role; what is no number is lost with a warning, and costs no row."""
     with cells.forgiving() as lost:
         values = numbers(cells, role)
     _warn_of_lost(cells, role, cells.raw(role).take(pa.array(list(lost), pa.int64())))
@@ -99,7 +122,7 @@ def _directions(cells: Cells) -> dict[str, Floats]:
                 "like the distance, remove it",
                 cells.source.name,
             )
-    return {role: _lenient(cells, role) for role in roles}
+    return {role: lenient(cells, role) for role in roles}
 
 
 def _magnitude(cells: Cells) -> dict[str, Any]:
@@ -114,7 +137,7 @@ def _magnitude(cells: Cells) -> dict[str, Any]:
     if changes.any() and cells.header.roles["given_magnitude"].label != "given_magnitude":
         return {}
     kinds = {role: cells.text(role) for role in cells.present("given_magnitude_type")}
-    return {"given_magnitude": _lenient(cells, "given_magnitude"), **kinds}
+    return {"given_magnitude": lenient(cells, "given_magnitude"), **kinds}
 
 
 def _term(cells: Cells) -> dict[str, Floats]:

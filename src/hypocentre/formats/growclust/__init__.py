@@ -1,0 +1,1 @@
+"""GrowClust (Trugman and Shearer 2017): its event lists, its catalogue and its control file."""
