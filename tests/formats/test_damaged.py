@@ -45,6 +45,7 @@ def netcdf():
 MADE_UP.append(("netcdf", netcdf()))
 # The files that a format needs beside its own.
 BESIDE = {"m.P.mod.buf": np.full(8, 6, "<f4").tobytes(), "last.in": b"TRANS SIMPLE 45 10 0\n"}
+BESIDE |= {"vz.txt": b"0 5.5 0\n9 6.2 0\n", "p.crh": b"P\n 5.50  0.00\n"}
 REAL = {
     "seiscomp/ga_772009.xml": "quakeml",
     "nonlinloc/nlloc.hyp": "nlloc",

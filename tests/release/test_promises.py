@@ -128,9 +128,7 @@ def test_picks_open_whole(path):
     picks["phase"] = picks["phase"].str[0]
     columns = ["event", "station", "phase", "time"]
     expected = table(path.with_name("picks.csv"))
-    if path.stem == "residuals":
-        expected = table(path)
-    elif path == FILES["975a2f0"] / "origins.pha":  # which was written without the outliers
+    if path == FILES["975a2f0"] / "origins.pha":  # which was written without the outliers
         expected = expected[table(path.with_name("residuals.csv"))["status"] == "used"]
     columns += ["uncertainty_s"] * (path.suffix not in (".pha", ".nor"))
     assert_same(picks, expected, columns, time_s=1e-4)
@@ -183,7 +181,7 @@ def test_stations_for_other_programs_open_whole(path):
 @written("relocated_residuals.csv")
 def test_the_picks_among_a_relocations_residuals_open_whole(path):
     expected = table(path).query("kind == 'pick'")
-    opened = hc.read_picks(path, skip_bad_rows=True)
+    opened = hc.read_picks(path)
     assert_same(opened, expected, ["event", "station", "phase", "time"])
 
 

@@ -8,6 +8,7 @@ import click
 
 from hypocentre.cli.shared import commands, inputs, options, outputs
 from hypocentre.cli.shared.options.declaring import count, written
+from hypocentre.cli.shared.projects import followed
 
 if TYPE_CHECKING:
     from hypocentre.calibration.result import Calibration
@@ -51,6 +52,7 @@ def command(settings: Calibrate) -> None:
     from hypocentre.report.terminal import calibration as report
     from hypocentre.report.terminal.console import make_console
 
+    settings = followed(settings)
     calibration = _calibrate(settings)
     commands.finish(solved=not calibration.terms.empty)
     if settings.terms_out:

@@ -11,10 +11,17 @@ import click
 from hypocentre.cli.shared import commands, inputs, options, outputs
 from hypocentre.cli.shared.options.declaring import INPUT_FILE, Option, choice, read_many
 from hypocentre.errors import InputError, counted, listed, warn
-from hypocentre.formats.writers import PICK_FORMATS, STATION_WRITERS, TABLE_FORMATS
+from hypocentre.formats.writers import (
+    GIVEN_ORIGIN_WRITERS,
+    PICK_FORMATS,
+    STATION_WRITERS,
+    TABLE_FORMATS,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from hypocentre.formats.sources.read_options import ReadKeywords
 
 # Picks are converted chunk by chunk from this size on.
 _LARGE_BYTES = 2**20
@@ -31,14 +38,17 @@ class Convert(options.Events, options.Output, inputs.Reading, heading=options.OU
     station_files = read_many(
         "-s --stations", "Write these stations, under the codes that the picks in FILE use."
     )
-    output_format = options.format_option(*dict.fromkeys((*PICK_FORMATS, *STATION_WRITERS)))
+    output_format = options.format_option(
+        *dict.fromkeys((*PICK_FORMATS, *STATION_WRITERS, *GIVEN_ORIGIN_WRITERS))
+    )
 
 
 @commands.command("convert", Convert)
 def command(settings: Convert) -> None:
     """Write picks, stations or a model as a native table, or for another program.
 
-    Picks are also written as QuakeML, Nordic or NonLinLoc, and stations for hypoDD or NonLinLoc.
+    Picks are also written as QuakeML, Nordic or NonLinLoc, stations for hypoDD or NonLinLoc, and
+    origins as QuakeML, Nordic, hypoDD.reloc or GrowClust's catalogue.
     The format is recognised by content. No station file and no event column is needed; picks
     that belong to no event come out with the event -1.
 
@@ -73,8 +83,17 @@ def command(settings: Convert) -> None:
 
         with outputs.open_output(output) as stream:
             write_stations(next(chunks), stream, chosen)
+    elif kind == "origins" and chosen in GIVEN_ORIGIN_WRITERS:
+        from hypocentre.formats.write import write_given_origins
+
+        with outputs.open_output(output) as stream:
+            write_given_origins(next(chunks), stream, chosen)
     else:
         raise InputError(f"{chosen} is not written for {kind}; choose a table format")
+
+
+def _reading() -> ReadKeywords:
+    return inputs.reading_options(main_input=True) | {"keep_origins": True}
 
 
 def _chunks(sources: tuple[str, ...], kind: str | None) -> tuple[str, Iterator[pd.DataFrame]]:
@@ -84,7 +103,7 @@ def _chunks(sources: tuple[str, ...], kind: str | None) -> tuple[str, Iterator[p
     from hypocentre.formats.sources.read_options import ReadOptions
     from hypocentre.formats.sources.source import Source
 
-    reading = inputs.reading_options(main_input=True)
+    reading = _reading()
     path = Path(sources[0])
     if kind is None and path.is_file() and path.stat().st_size > _LARGE_BYTES:
         with Source(path, ReadOptions(**reading)) as source:
@@ -100,7 +119,7 @@ def _read(sources: tuple[str, ...], kind: str | None) -> tuple[str, pd.DataFrame
     from hypocentre.formats import read
     from hypocentre.formats.differential.read import read_differential
 
-    reading = inputs.reading_options(main_input=True)
+    reading = _reading()
     if kind is None and Path(sources[0]).is_dir():
         kind = "stations"
     if kind is None:
@@ -132,7 +151,10 @@ def _write_picks(chunks: Iterator[pd.DataFrame], chosen: str, output: str | None
             has_records |= "source_record" in picks
             write(picks)
     if has_records and chosen in TABLE_FORMATS:
-        warn("a table of picks has no room for the origins, comments and the rest of the bulletin")
+        warn(
+            "a table of picks has no room for the origins, comments and the rest of the bulletin; "
+            "--as origins writes the origins"
+        )
     if n_loose:
         warn(f"{counted(n_loose, 'unassociated pick')} passed on, under the event {UNASSOCIATED}")
     if empty and chosen not in _KEEP_EMPTY_EVENTS:

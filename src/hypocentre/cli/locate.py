@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 from hypocentre.cli.shared import commands, inputs
 from hypocentre.cli.shared.locate_options import Locate
+from hypocentre.cli.shared.projects import followed
 from hypocentre.cli.shared.read_ahead import read_ahead
 
 
@@ -16,6 +17,7 @@ def command(settings: Locate) -> None:
       locate picks.csv -s stations.csv -m model.csv --event 1
       cat picks.csv | locate --vp 6 -f csv --residuals residuals.csv > origins.csv
     """
+    settings = followed(settings)
     # A large file is read on one core while the other loads the solver.
     chunks = read_ahead(inputs.iter_picks(grouped=settings.grouped, keep_unassociated=True))
     from hypocentre.cli.shared.locating import Run

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from hypocentre.cli.shared import cluster, commands, inputs, options, outputs
 from hypocentre.cli.shared.magnitudes import Magnitudes
 from hypocentre.cli.shared.options.declaring import flag, read, read_many, written
+from hypocentre.cli.shared.projects import followed
 from hypocentre.errors import InputError, counted, warn
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ def command(settings: Relocate) -> None:
     """
     from hypocentre.cli.shared import results
 
+    settings = followed(settings)
     relocation = _relocate(settings)
     with ExitStack() as stack:
         if residuals := results.table_writer(settings.residuals, stack):

@@ -89,9 +89,7 @@ class Frame:
         """Whether all of some points are over a degree from where a system is meant to be used."""
         if self.projection != self.text or not self.on_earth:
             return False
-        from pyproj import CRS
-
-        if (area := CRS(self.projection).area_of_use) is None:
+        if (area := _system(self.projection).area_of_use) is None:
             return False
         width = (area.east - area.west) % 360 or 360
         inside = (np.asarray(longitude) - area.west + 1) % 360 <= width + 2
@@ -220,6 +218,13 @@ def _check_origin(latitude: float, longitude: float, text: str) -> None:
         raise InputError(f"the origin of {text!r} is not a latitude and then a longitude")
 
 
+def _system(projection: str) -> Any:
+    """pyproj's system. It warns of "+init=" before a code, which is the old way to write one."""
+    from pyproj import CRS
+
+    return CRS(re.sub(r"^\+init=(\w+:\d+)(?:\s+\+no_defs)?\s*$", r"\1", projection))
+
+
 @cache
 def _transformer(projection: str) -> tuple[Any, float]:
     """From longitude and latitude to the map, and the map's unit in km."""
@@ -227,8 +232,7 @@ def _transformer(projection: str) -> tuple[Any, float]:
     from pyproj.exceptions import ProjError
 
     try:
-        # PROJ has deprecated this way of writing a code, and pyproj warns of it.
-        system = CRS(re.sub(r"^\+init=(\w+:\d+)(?:\s+\+no_defs)?\s*$", r"\1", projection))
+        system = _system(projection)
         if not system.is_projected:
             raise InputError(f"{projection} is not a map projection: its x and y are not lengths")
         # A projection that names only an ellipsoid has no datum to shift from.

@@ -50,6 +50,9 @@ def read_picks(sources: Sources, **options: Unpack[ReadKeywords]) -> pd.DataFram
         "codes" if a table's weights are HYPO71's codes, "factors" to say that they are not.
     score_error_s
         Give a pick that has a picker's score the uncertainty `score_error_s / sqrt(score)`.
+    keep_origins
+        Let each event's origin go with its picks, in the column `source_record`, so that QuakeML
+        and Nordic can be written with it. Those formats and ISF always keep theirs.
 
     Returns
     -------

@@ -14,6 +14,8 @@ A format is one module in this package and one line in `READERS`. It defines:
 `holds(source: Source) -> Sequence[Kind]`, optional
     What this very file holds, the main thing first, where a glance can tell. Without it, the
     order is that of `Kind`.
+`project(source: Source) -> parsing.projects.Project`, optional
+    For a program's control file, whose name here ends in "-control": the files that it names.
 
 Rules for readers:
 
@@ -59,6 +61,9 @@ READERS = {
     "nlloc": "nonlinloc.picks",
     "nlloc-control": "nonlinloc.control",
     "nlloc-stations": "nonlinloc.station_list",
+    "hypodd-control": "hypodd.control",
+    "growclust-control": "growclust.control",
+    "hypoinverse-control": "hypoinverse.control",
     "pyrocko": "bulletins.pyrocko",
     "real": "bulletins.real",
     "stp": "bulletins.stp",
@@ -98,10 +103,10 @@ _ALIASES = {
 }
 # The formats of a program that has several.
 _PROGRAMS = {
-    "hypodd": ("hypodd", "dt"),
+    "hypodd": ("hypodd", "dt", "hypodd-control"),
     "tomodd": ("tomodd", "hypodd", "dt"),
-    "growclust": ("growclust", "dt", "csv"),
-    "hypoinverse": ("hypoinverse", "hypoinverse-stations", "crh"),
+    "growclust": ("growclust", "dt", "growclust-control", "csv"),
+    "hypoinverse": ("hypoinverse", "hypoinverse-stations", "crh", "hypoinverse-control"),
     "hypo71": ("hypo71", "hypo71-deck", "hypo71-summary"),
     "nlloc": ("nlloc", "nlloc-control"),
 }
@@ -163,6 +168,13 @@ def kinds_held(reader: ModuleType, source: Source) -> list[Kind]:
 def reads(reader: ModuleType, kind: Kind) -> bool:
     """Whether a format can hold a kind of table."""
     return hasattr(reader, f"read_{kind}") or hasattr(reader, f"stream_{kind}")
+
+
+def has_origins_apart(reader: ModuleType) -> bool:
+    """Whether a format has origins that do not travel with its picks, as a bulletin's do."""
+    others = "csv", "quakeml", "seiscomp-inventory", "nordic", "isf", "obspy"
+    names = [f"hypocentre.formats.{READERS[name]}" for name in others]
+    return reads(reader, "origins") and reader.__name__ not in names
 
 
 def reader_named(name: str) -> ModuleType:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pkgutil import resolve_name
-from typing import IO, Protocol
+from typing import IO, Protocol, cast
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ from hypocentre.formats.saving.atomic import atomic_file
 from hypocentre.formats.saving.event_writer import Writer
 from hypocentre.formats.saving.table_writer import TableWriter, finer_digits
 from hypocentre.formats.writers import (
+    GIVEN_ORIGIN_WRITERS,
     ORIGIN_FORMATS,
     PICK_FORMATS,
     STATION_WRITERS,
@@ -21,7 +22,7 @@ from hypocentre.formats.writers import (
     WRITERS,
     format_of,
 )
-from hypocentre.tables import as_stations
+from hypocentre.tables import as_origins, as_stations, source_of
 
 
 class Located(Protocol):
@@ -61,7 +62,12 @@ def tables_for(locations: Located, format: str) -> tuple[pd.DataFrame, pd.DataFr
     """The origins and residuals: in their own frame for a table, and else in degrees."""
     if format in TABLE_FORMATS:
         return locations.origins, locations.residuals
-    return on_earth(locations, format)
+    origins, residuals = on_earth(locations, format)
+    if format in ("reloc", "growclust") and len(pairs := getattr(locations, "pairs", ())):
+        from hypocentre.formats.saving.catalogue_rows import with_pair_statistics
+
+        origins = with_pair_statistics(origins, cast("pd.DataFrame", pairs))
+    return origins, residuals
 
 
 @contextmanager
@@ -97,6 +103,20 @@ def write_stations(stations: pd.DataFrame, stream: IO[bytes], format: str) -> No
     _check(format, STATION_WRITERS, "stations")
     writer = _writer(format, stream)
     writer.write_stations(as_stations(stations))
+    writer.finish()
+
+
+def write_given_origins(origins: pd.DataFrame, stream: IO[bytes], format: str) -> None:
+    """Write origins that were read from a file, for another program."""
+    _check(format, GIVEN_ORIGIN_WRITERS, "origins")
+    origins = as_origins(origins).reset_index(drop=True)
+    if "event" not in origins:
+        origins["event"] = (origins.index + 1).astype("str")
+    if (again := origins["event"].duplicated()).any():
+        message = f"event {origins['event'][again].iloc[0]} has several origins; keep one"
+        raise InputError(message, source_of(origins))
+    writer = _writer(format, stream)
+    writer.write_given(origins)
     writer.finish()
 
 

@@ -7,11 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from hypocentre.arrays import Floats, Integers, Mask
+from hypocentre.arrays import Integers, Mask
+from hypocentre.formats.catalogues.any_columns import Columns as Columns
 from hypocentre.formats.catalogues.cards import owners
-from hypocentre.formats.catalogues.columns import Text, as_text, equals, holds
+from hypocentre.formats.catalogues.columns import equals, holds
+from hypocentre.formats.catalogues.origin_records import origin_records
 from hypocentre.formats.catalogues.record import RECORD, Record
 from hypocentre.formats.saving.event_writer import Writer, with_event_columns
 from hypocentre.phases import is_amplitude
@@ -19,31 +20,6 @@ from hypocentre.tables import UNASSOCIATED, event_ids, microseconds
 
 # Text is built for this many picks at a time, so memory does not grow with a result.
 _PICKS_AT_ONCE = 20_000
-
-
-@dataclass
-class Columns:
-    """A table in which any column may be asked for: an absent one is empty."""
-
-    table: pd.DataFrame
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def __getitem__(self, name: str) -> Floats:
-        if name not in self.table:
-            return np.full(len(self), np.nan)
-        return self.table[name].to_numpy(np.float64, na_value=np.nan)
-
-    def text(self, name: str) -> Text:
-        return as_text(self.table[name]) if name in self.table else pa.repeat("", len(self))
-
-    def time_us(self) -> tuple[Integers, Mask]:
-        """The times, 0 where there is none, and which are known."""
-        if "time" not in self.table:
-            return np.zeros(len(self), np.int64), np.zeros(len(self), bool)
-        known = self.table["time"].notna().to_numpy()
-        return np.where(known, microseconds(pd.to_datetime(self.table["time"], utc=True)), 0), known
 
 
 @dataclass
@@ -109,6 +85,13 @@ class CatalogueWriter(Writer):
         loose = [UNASSOCIATED] * bool((picks["event"] == UNASSOCIATED).any())
         self._write(pd.DataFrame({"event": event_ids(picks) + loose}), picks)
 
+    def write_given(self, origins: pd.DataFrame) -> None:
+        records = origin_records(origins)
+        events = origins.filter(["event", "given_magnitude", "given_magnitude_type", "event_type"])
+        cells = pd.Series([records.get(event) for event in events["event"]], dtype=object)
+        nothing = pd.DataFrame(dict.fromkeys(("event", "station", "phase"), pd.Series(dtype="str")))
+        self._write(events.assign(**{RECORD: cells}), nothing)
+
     def chunk_bytes(self, chunk: Chunk) -> bytes:
         """Some events in the format."""
         raise NotImplementedError
@@ -132,6 +115,8 @@ class CatalogueWriter(Writer):
             picks, owner = picks.iloc[order], owner[order]
         offsets = np.searchsorted(owner, np.arange(len(ids) + 1))
         records = self._records(picks, owner, ids)
+        if RECORD in events:
+            records = events[RECORD].tolist()
         if repeats := _repeated(records):
             # An event that was split keeps its text once; the other parts are built anew.
             records = [None if at in repeats else each for at, each in enumerate(records)]

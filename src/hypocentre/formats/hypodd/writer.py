@@ -1,16 +1,16 @@
 """Writing the phase and station files that hypoDD's ph2dt reads."""
 
-import re
 from typing import IO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hypocentre.errors import counted, listed, warn
+from hypocentre.errors import counted, warn
 from hypocentre.formats.hypodd.codes import ShortCodes
 from hypocentre.formats.parsing.pick_lists import BEST_UNCERTAINTY_S
 from hypocentre.formats.saving.column_writer import ColumnWriter
+from hypocentre.formats.saving.event_numbers import EventNumbers
 from hypocentre.formats.saving.event_writer import sensor_elevations_m
 from hypocentre.formats.saving.text_columns import (
     Texts,
@@ -35,9 +35,7 @@ class HypoDDWriter(ColumnWriter):
     def __init__(self, stream: IO[bytes]) -> None:
         super().__init__(stream)
         self._codes = ShortCodes()
-        self._numbers: set[int] = set()
-        self._free = 1
-        self._renamed: list[str] = []
+        self._numbers = EventNumbers("hypoDD")
         self._n_dropped = 0
 
     def write(self, origins: pd.DataFrame, residuals: pd.DataFrame) -> None:
@@ -80,21 +78,8 @@ class HypoDDWriter(ColumnWriter):
             across=decimals(np.sqrt((origins["cov_ee"] + origins["cov_nn"]).abs()), 4, 0, "0.0"),
             down=decimals(np.sqrt(origins["cov_zz"].abs()), 4, 0, "0.0"),
             rms=decimals(origins["rms_s"], 4, 0, "0.0"),
-            number=decimals(
-                [self._number(str(event)) for event in origins["event"].tolist()], 0, 9
-            ),
+            number=decimals(self._numbers.of(origins["event"]), 0, 9),
         )
-
-    def _number(self, event: str) -> int:
-        """The id if it is a whole number that is still free, else the event's place in the file."""
-        if not re.fullmatch(r"[0-9]{1,9}", event) or (number := int(event)) in self._numbers:
-            number = max(self._free, len(self._numbers) + 1)
-            while number in self._numbers:
-                number += 1
-            self._free = number + 1
-            self._renamed.append(f"{event} as {number}")
-        self._numbers.add(number)
-        return number
 
     def write_stations(self, stations: pd.DataFrame) -> None:
         """Write station.dat: code, latitude, longitude and the sensor's elevation in metres."""
@@ -114,8 +99,7 @@ class HypoDDWriter(ColumnWriter):
     def finish(self) -> None:
         super().finish()
         self._codes.warn()
-        if self._renamed:
-            warn(f"hypoDD's event ids are whole numbers; wrote {listed(self._renamed, 3)}")
+        self._numbers.warn()
         if self._n_dropped:
             warn(
                 f"the output lacks {counted(self._n_dropped, 'pick')}: hypoDD takes the first P "

@@ -1,7 +1,8 @@
 """From one source to checked tables, whatever the format."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from hypocentre import tables
 from hypocentre.coordinates.system import with_both
+from hypocentre.errors import muted, warn
 from hypocentre.formats import readers
 from hypocentre.formats.loading.checking import checked_parts
 from hypocentre.formats.loading.recognition import kinds_held, reader_for
@@ -25,13 +27,32 @@ def read_table(source: Source, kind: Kind) -> pd.DataFrame:
 def read_parts(source: Source, kind: Kind) -> Iterator[pd.DataFrame]:
     """A source's table in checked parts: several where its reader has `stream_picks`."""
     reader, found = reader_for(source, kind), False
+    keep = _origin_keeper(reader, source) if kind == "picks" else None
     for part in checked_parts(reader, source, kind):
         found = True
+        part = keep(part) if keep else part
         if kind == "stations":
             part = with_both(part, source.options.crs, source.options.coordinate_unit)
         yield part
     if not found:
         raise _nothing_held(reader, source, kind)
+
+
+def _origin_keeper(
+    reader: ModuleType, source: Source
+) -> Callable[[pd.DataFrame], pd.DataFrame] | None:
+    """What adds a source's origins to its picks, if that is asked for and they would be lost."""
+    if not source.options.keep_origins or not readers.has_origins_apart(reader):
+        return None
+    from hypocentre.formats.catalogues.origin_records import origin_records, with_records
+
+    # Any fault of an event's line is reported with the picks; one of its values is reported here.
+    trial = source.on_trial()
+    with muted():
+        parts = list(checked_parts(reader, trial, "origins"))
+    for message, line, _ in trial.faults[:1] if trial.faults else ():
+        warn(f"an origin that cannot be read is left out: {message}", source.name, line)
+    return partial(with_records, records=origin_records(joined(parts))) if parts else None
 
 
 def read_main(source: Source) -> tuple[Kind, list[pd.DataFrame]]:

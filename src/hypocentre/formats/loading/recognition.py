@@ -39,6 +39,10 @@ class _Trial(NamedTuple):
         return self.n_bad + self.n_passed_over
 
     @property
+    def is_failure(self) -> bool:
+        return self.n_bad > len(self.table)
+
+    @property
     def is_whole(self) -> bool:
         """A list may have headings, but not more of them than rows."""
         return not self.n_bad and self.n_passed_over <= len(self.table)
@@ -56,6 +60,11 @@ def reader_for(source: Source, kind: Kind) -> ModuleType:
     if not named and not is_bare:
         return reader_named(claimants[0] if claimants else _unclaimed(source))
     best = _best(source, named, kind if is_bare else None)
+    if best in named and len(claimants) > 1 and _trial(source, best, kind).is_failure:
+        # The message about the wrong kind of file is clearer than one about its first line.
+        held = {name: readers.kinds_held(reader_named(name), source)[:1] for name in claimants}
+        others = (n for n, main in held.items() if main and _trial(source, n, main[0]).is_whole)
+        return reader_named(next(others, best))
     if best in named and len(named) > 1:
         _warn_of_rivals(source, kind, best, list(named))
     return reader_named(best)
@@ -82,9 +91,8 @@ def _asked_for(source: Source, asked: str, kind: Kind | None) -> ModuleType:
     modules = [reader_named(name) for name in readers.formats_named(asked, kind)]
     if len(modules) == 1:
         return modules[0]
-    return next(
-        (each for each in modules if each is table or each.recognise(source.head)), modules[0]
-    )
+    claiming = (each for each in modules if each.recognise(source.head))
+    return next(claiming, table if table in modules and kind != "origins" else modules[0])
 
 
 def _best(source: Source, named: dict[str, Kind], bare: Kind | None) -> str:

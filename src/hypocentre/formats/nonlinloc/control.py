@@ -11,15 +11,28 @@ from hypocentre.formats.nonlinloc import stations
 from hypocentre.formats.nonlinloc.statements import Statements
 from hypocentre.formats.parsing.fields import number, words
 from hypocentre.formats.parsing.layer_lists import Layer, layer_table
+from hypocentre.formats.parsing.projects import Project, itself, named
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
 
 _STATEMENT = re.compile(
     r"^[ \t]*(?:(?:GT|LOC)SRCE\s+\S+\s+(?:LATLON|XYZ)|LAYER\s+[-.\d]|CONTROL\s+-?\d+\s+\d"
-    r"|LOCDELAY\s+\S+\s+\S+\s+\d)",
+    r"|LOCFILES\s+\S+\s+\S+\s+\S|LOCDELAY\s+\S+\s+\S+\s+\d)",
     re.M,
 )
 _SHAPES = "DIPPINGLAYER", "POLYGON2", "POLYGON3", "SOLID", "ROUGH", "DISK", "SPHERE", "SURFACE"
+_NOT_NEEDED = (
+    *("LOCSEARCH", "LOCGRID", "LOCMETH", "LOCGAU", "LOCGAU2", "LOCPHASEID", "LOCQUAL2ERR"),
+    *(
+        "LOCSTAWT",
+        "LOCELEVCORR",
+        "LOCTOPO_SURFACE",
+        "LOCMAG",
+        "LOCANGLES",
+        "LOCPHSTAT",
+        "LOCHYPOUT",
+    ),
+)
 
 
 class _Gradient(NamedTuple):
@@ -49,6 +62,28 @@ def holds(source: Source) -> list[Kind]:
         "station_terms": ("LOCDELAY",),
     }
     return [kind for kind, own in keywords.items() if statements.among(*own)] or ["stations"]
+
+
+def project(source: Source) -> Project:
+    """The picks of LOCFILES, with the file's own stations and layers, or else its 3-D grid."""
+    statements = Statements(source)
+
+    def first_words(*keywords: str) -> list[str]:
+        return statements.parsed(lambda _, text: words(text, "KEYWORD FILE")[1], *keywords)
+
+    grids = [named(f"{root}.P.mod.hdr", source) for root in first_words("GTFILES", "VGOUT")]
+    has_layers = statements.among("LAYER") and not statements.among(*_SHAPES)
+    grids = [] if has_layers else [grid for grid in grids if grid.paths][:1]
+    return Project(
+        picks=[named(name, source, wildcards=True) for name in first_words("LOCFILES")],
+        stations=[itself(source)],
+        model=grids or [itself(source)],
+        also_read=statements.included,
+        not_needed=[
+            f"{keyword} (but for its Vp/Vs)" if keyword == "LOCMETH" else keyword
+            for keyword in statements.among(*_NOT_NEEDED)
+        ],
+    )
 
 
 def read_stations(source: Source) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 import hypocentre
 from hypocentre.formats.parsing.identifiers import word
+from hypocentre.formats.saving.relative_errors import remarks
 from hypocentre.formats.saving.text_columns import (
     Texts,
     clock,
@@ -24,7 +25,7 @@ _TEMPLATE = """\
 NLLOC "{event}" "LOCATED" "Location completed."
 PUBLIC_ID {event}
 SIGNATURE "{signature}"
-COMMENT "model {model}{flags}"
+COMMENT "model {model}{flags}{remark}"
 HYPOCENTER  x 0 y 0 z {depth}  OT {second}  ix -1 iy -1 iz -1
 GEOGRAPHIC  OT {year} {month} {day}  {hour} {minute} {second}  Lat {latitude} Long {longitude} \
 Depth {depth}
@@ -58,6 +59,7 @@ def hypocentre_lines(
         event=texts(origins["event"], word),
         signature=f"hypocentre   hypocentre:v{hypocentre.__version__} {now:%d%b%Y %Hh%Mm%S}",
         model=texts(origins["model"], word),
+        remark=texts(pd.Series(remarks(origins)), lambda text: text and f"; {text}"),
         flags=texts(origins["flags"], lambda flags: flags and f" {flags}"),
         **{part: time(part) for part in ("year", "month", "day", "hour", "minute", "second")},
         **{name: decimals(origins[name], 6) for name in ("latitude", "longitude")},

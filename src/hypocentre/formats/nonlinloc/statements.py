@@ -1,14 +1,13 @@
 """The statements of a NonLinLoc control file and of the files that it includes."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from hypocentre.errors import InputError, listed, placed, warn
 from hypocentre.formats.parsing.fields import words
+from hypocentre.formats.parsing.projects import named
 from hypocentre.formats.sources.source import NothingHeldError, Source
 
 Row = TypeVar("Row")
@@ -26,12 +25,14 @@ class Statements:
 
     def __init__(self, source: Source) -> None:
         self.source = source
+        self.included: list[str] = []
         self.missing: list[str] = []
         self._found: dict[str, list[_Statement]] = defaultdict(list)
         self._add(source, "")
         for name in self.parsed(lambda _, text: words(text, "INCLUDE FILE")[1], "INCLUDE"):
-            if path := _included(name, source):
-                with Source(path, source.options) as included:
+            if paths := named(name, source).paths:
+                self.included.append(paths[0])
+                with Source(paths[0], source.options) as included:
                     self._add(included, included.name)
             else:
                 self.missing.append(name)
@@ -69,11 +70,3 @@ class Statements:
                 message = f"there is no {keywords[0]} line, and {message}; name that file itself"
                 raise NothingHeldError(message, self.source.name)
             warn(message, self.source.name)
-
-
-def _included(name: str, source: Source) -> Path | None:
-    """NonLinLoc resolves names from where it runs: usually the file's folder or the one above."""
-    folder = source.path.resolve().parent if source.path else Path()
-    places = folder / name, folder.parent / name, folder / Path(name).name
-    # Unlike Path.is_file, this does not raise for a name that is too long.
-    return next((path for path in places if os.path.isfile(path)), None)  # noqa: PTH113

@@ -9,7 +9,7 @@ from hypocentre.errors import counted, listed, warn
 from hypocentre.formats.nonlinloc.hypocentres import hypocentre_lines
 from hypocentre.formats.parsing.identifiers import word
 from hypocentre.formats.saving.column_writer import ColumnWriter
-from hypocentre.formats.saving.event_writer import completed_picks
+from hypocentre.formats.saving.event_writer import RELATIVE_ERROR, completed_picks
 from hypocentre.formats.saving.text_columns import (
     Texts,
     clock,
@@ -36,7 +36,7 @@ _READINGS = "polarity", "onset", "amplitude", "amplitude_nm", "period_s", "durat
 class NonLinLocWriter(ColumnWriter):
     """A block per event, in a frame of km east, north and down whose origin is the epicentre."""
 
-    holds = _READINGS
+    holds = (*_READINGS, RELATIVE_ERROR)
     _n_assumed = 0
 
     def note_losses(self, picks: pd.DataFrame, origins: pd.DataFrame | None = None) -> None:

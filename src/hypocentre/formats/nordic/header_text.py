@@ -1,6 +1,8 @@
 """The header lines that we write for an event."""
 
 import re
+import string
+from collections import Counter
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from hypocentre.formats.nordic.header import (
 from hypocentre.formats.nordic.layout import counted, dated, fitted, rounded_us
 
 NEW_HEADING = " STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ7"
+# Where the agency starts, and where the program letter is, on each type of line; counted from 0.
+_AGENCY_AND_LETTER = {"1": (45, 5), "H": (60, 5), "E": (11, 9)}
 _MINUTE_US = 60_000_000
 # SEISAN calls an event local, regional or distant by these distances to its stations.
 _LOCAL_KM, _REGIONAL_KM = 1000, 3000
@@ -95,18 +99,20 @@ def _time_sigma_s(chunk: Chunk) -> np.ndarray:
     return np.asarray(chunk.events["time_error_s"] / stdtrit(freedom, level))
 
 
-def superseded(cards: list[str], ours: list[str], is_bare: bool) -> list[str]:
+def superseded(cards: list[str], ours: list[str], is_bare: bool, comments: list[str]) -> list[str]:
     """An event's lines with our origin as the main one, and the earlier main one next.
 
-    A bare first line, made only to hold a date and a magnitude, is not kept.
+    A bare first line, made only to hold a date and a magnitude, is not kept. Our `comments` follow
+    the type 1 lines, which SEISAN wants first.
     """
+    cards = _told_apart(cards)
     main, agency = cards[0].ljust(79)[:79] + "1", cards[0].ljust(48)[45:48]
     first = ours[0][:20] + main[20:23] + ours[0][23:]
     # SEISAN lists an event by its first line, so a magnitude stays there until there is a new one.
     first = first if first[55:63].strip() else first[:55] + main[55:]
     if is_bare:
         first = first[:63] + main[55:71] + "1" if ours[0][55:63].strip() else first
-        return [first, *ours[1:], *cards[1:]]
+        return [first, *ours[1:], *_with_comments(cards[1:], comments)]
     rest, moved = list[str](), list[str]()
     for card in cards[1:]:
         # Without an agency these lines would be taken for the main origin's.
@@ -116,7 +122,36 @@ def superseded(cards: list[str], ours: list[str], is_bare: bool) -> list[str]:
             rest.append(card[:11] + agency + card[14:])
         else:
             rest.append(card)
-    return [first, *ours[1:], main, *moved, *rest]
+    return [first, *ours[1:], main, *moved, *_with_comments(rest, comments)]
+
+
+def _with_comments(cards: list[str], comments: list[str]) -> list[str]:
+    at = next((at for at, card in enumerate(cards) if kind_of(card) not in "1HE"), len(cards))
+    return [*cards[:at], *comments, *cards[at:]]
+
+
+def _told_apart(cards: list[str]) -> list[str]:
+    """With a program letter on the lines of our earlier origins, which had none.
+
+    SEISAN gives an H or E line to every origin with its agency and program letter, so an earlier
+    one of ours would overwrite the new one. Such lines come in the same order as their origins.
+    """
+    kinds = [kind_of(card, at) for at, card in enumerate(cards)]
+    ours = [
+        (at, kind, *_AGENCY_AND_LETTER[kind])
+        for at, kind in enumerate(kinds)
+        if kind in _AGENCY_AND_LETTER and cards[at].startswith(AGENCY, _AGENCY_AND_LETTER[kind][0])
+    ]
+    taken = {cards[at][column] for at, _, _, column in ours}
+    free = [letter for letter in string.ascii_letters if letter not in taken] or ["z"]
+    cards, counts = list(cards), Counter[str]()
+    for at, kind, _, column in ours:
+        if cards[at][column] == " ":
+            # A type 1 line without a place only has more magnitudes for the origin before it.
+            counts[kind] += kind != "1" or not cards[at][23:38].isspace()
+            letter = free[min(max(counts[kind], 1), len(free)) - 1]
+            cards[at] = cards[at][:column] + letter + cards[at][column + 1 :]
+    return cards
 
 
 def given_lines(summary: Summary, event: str, codes: str, start_us: int) -> list[str]:

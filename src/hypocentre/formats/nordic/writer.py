@@ -13,12 +13,13 @@ from hypocentre.formats.catalogues.chunk import CatalogueWriter, Chunk, Columns
 from hypocentre.formats.catalogues.columns import by_event, equals, mapped, matches, where
 from hypocentre.formats.catalogues.record import GivenMagnitude, Summary
 from hypocentre.formats.nordic import header_text
-from hypocentre.formats.nordic.header import EVENT_TYPES, NordicRecord, minute_of
+from hypocentre.formats.nordic.header import AGENCY, EVENT_TYPES, NordicRecord, minute_of
 from hypocentre.formats.nordic.kept import Updated, in_old_layout, update
 from hypocentre.formats.nordic.layout import hours_after, rounded_us
 from hypocentre.formats.nordic.reading_text import reading_lines
 from hypocentre.formats.parsing.fields import DAY_US
 from hypocentre.formats.parsing.identifiers import code_parts
+from hypocentre.formats.saving.relative_errors import remarks
 
 _CODE_LETTERS, _LAST_HOUR = 5, 48
 
@@ -36,7 +37,8 @@ class NordicWriter(CatalogueWriter):
 
     def chunk_bytes(self, chunk: Chunk) -> bytes:
         time_us, known = chunk.origin_time_us()
-        first_us = _first_us(chunk)
+        # An event without picks is dated by its origin.
+        first_us = np.where(np.diff(chunk.offsets) > 0, _first_us(chunk), time_us)
         kept = {
             at: record.cards()
             for at, record in enumerate(chunk.records)
@@ -62,13 +64,14 @@ class NordicWriter(CatalogueWriter):
         for at in updated.in_old_layout:
             added[at] = "".join(f"{in_old_layout(card)}\n" for card in added[at].split("\n")[:-1])
         ours = header_text.solution_lines(chunk, time_us, known).to_pylist()
-        texts = []
+        texts, comments = [], remarks(chunk.events.table)
         for at, record in enumerate(chunk.records):
             if not (cards := kept.get(at) or headers[at]):
                 continue
             if located[at]:
                 is_bare = at not in kept and cards[0][23:45].isspace() and cards[1][79] != "1"
-                cards = header_text.superseded(cards, ours[at].split("\n"), is_bare)
+                comment = [f" {AGENCY} {comments[at]}".ljust(79)[:79] + "3"] * bool(comments[at])
+                cards = header_text.superseded(cards, ours[at].split("\n"), is_bare, comment)
             text = "\n".join(cards) + "\n" + added[at] + " " * 80 + "\n"
             encoding = record.encoding if isinstance(record, NordicRecord) else "latin-1"
             texts.append(data := text.encode(encoding, "replace"))
@@ -91,7 +94,7 @@ class NordicWriter(CatalogueWriter):
             summary = record.summary()
             for what, number in summary.others.items():
                 self.lose(what, number)
-        if chunk.offsets[at] == chunk.offsets[at + 1]:
+        if chunk.offsets[at] == chunk.offsets[at + 1] and not chunk.located[at]:
             if not (times_us := [each.time_us for each in summary.origins if each.time_us]):
                 self.leave_out(event, "neither a pick nor an origin gives it a date")
                 return []

@@ -40,6 +40,20 @@ def layer_table(layers: Sequence[Layer]) -> pd.DataFrame:
     return table.drop(columns=unfilled)
 
 
+def merged(p_layers: list[Layer], s_layers: list[Layer]) -> list[Layer]:
+    """A layer for every top of either model; each model's first layer extends upward."""
+
+    def velocity(layers: list[Layer], depth_km: float) -> float:
+        above = [layer for layer in layers if layer.depth_km <= depth_km] or layers[:1]
+        return above[-1].vp_km_s if above else float("nan")
+
+    lines = {layer.depth_km: layer.line for layer in s_layers + p_layers}
+    return [
+        Layer(lines[depth_km], depth_km, velocity(p_layers, depth_km), velocity(s_layers, depth_km))
+        for depth_km in sorted(lines)
+    ]
+
+
 def velocity_depth(card: str, width: int, decimals: int) -> tuple[float, float]:
     """The velocity and depth that open a card: apart, or in two fields of `width` columns."""
     if apart := re.match(rf"\s*(\d+\.\d*|\d(?=\s))[\s,]+({NUMBER})(?![\d.])", card):

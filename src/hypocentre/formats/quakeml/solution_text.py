@@ -1,6 +1,6 @@
 """The QuakeML of our origins and magnitudes: depths and axes in metres, distances in degrees."""
 
-from pathlib import PurePath
+import re
 
 import numpy as np
 import pandas as pd
@@ -21,11 +21,33 @@ from hypocentre.formats.catalogues.columns import (
     whole,
 )
 from hypocentre.formats.parsing.identifiers import own_resource_id
-from hypocentre.formats.quakeml.markup import comment, iso_times, number, quantity, tag, words
+from hypocentre.formats.quakeml.markup import (
+    attribute,
+    comment,
+    iso_times,
+    number,
+    quantity,
+    tag,
+    words,
+)
+from hypocentre.formats.saving.event_writer import method_of
 from hypocentre.geodesy import KM_PER_DEG
 
 _ONE_SIGMA_PCT = 68.27
 _AUTHOR = "<creationInfo><author>hypocentre</author></creationInfo>"
+# The folders of a path in a model's name, which may also have a unit or a ratio.
+_FOLDERS = re.compile(r"(?<!\S)(?!k?m/s\b|Vp/Vs\b)\S*[/\\]")
+# Attributes of ours, with the column of each and the factor to QuakeML's unit. The errors are at
+# the confidence level of the origin's ellipse.
+_OF_RELOCATIONS = {
+    "relativeMaxHorizontalUncertainty": ("relative_semi_major_km", 1000),
+    "relativeMinHorizontalUncertainty": ("relative_semi_minor_km", 1000),
+    "relativeAzimuthMaxHorizontalUncertainty": ("relative_major_azimuth_deg", 1),
+    "relativeDepthUncertainty": ("relative_depth_error_km", 1000),
+    "cluster": ("cluster", 1),
+    "linkCount": ("n_links", 1),
+    "differentialTimeCount": ("n_differential", 1),
+}
 _UNKNOWN_TIME = (
     "<comment><text>The origin time is unknown, as no station's clock is trusted. "
     "QuakeML needs a time, so this one is on those clocks.</text></comment>"
@@ -43,7 +65,9 @@ def origins_text(chunk: Chunk, origin_ids: Text, pick_ids: Text, positions: Text
     time_us, known = chunk.origin_time_us()
     error_s = np.where(known & (events["time_error_s"] > 0), events["time_error_s"], np.nan)
     held = matches(flags, "(^|;)depth_(fixed|unresolved)")
-    model = mapped(events.text("model"), lambda name: own_resource_id("model", PurePath(name).name))
+    model = mapped(
+        events.text("model"), lambda name: own_resource_id("model", _FOLDERS.sub("", name))
+    )
     remark = gathered(
         "Quality ", events.text("quality"), where(~equals(flags, ""), glued("; flags ", flags))
     )
@@ -51,13 +75,17 @@ def origins_text(chunk: Chunk, origin_ids: Text, pick_ids: Text, positions: Text
     origin = gathered(
         glued('  <origin publicID="', origin_ids, '"'),
         where(~known, ' h:timeUnknown="true"'),
+        *(
+            attribute(f"h:{name}", decimal(factor * events[column]))
+            for name, (column, factor) in _OF_RELOCATIONS.items()
+        ),
         ">\n    ",
         quantity("time", iso_times(time_us), **_at_level(error_s, events["confidence_pct"])),
         *_place(events),
         "\n    ",
         tag("depthType", where(held, "operator assigned", "from location")),
         where(matches(flags, "epicentre_fixed"), "<epicenterFixed>true</epicenterFixed>"),
-        tag("methodID", where(located, own_resource_id("method", "locate"))),
+        tag("methodID", where(located, own_resource_id("method", method_of(events.table)))),
         tag("earthModelID", model),
         "\n    ",
         _quality(chunk),

@@ -12,6 +12,9 @@ from hypocentre.errors import counted, listed, warn
 # A row of the origins or residuals table, with its columns as attributes.
 Row = Any
 
+# The column by which the origins of a relocation are known.
+RELATIVE_ERROR = "relative_semi_major_km"
+
 _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("pick_id", "channel", "phase_used", "status", "reason"), ""),
     **dict.fromkeys(("polarity", "onset"), ""),
@@ -35,6 +38,7 @@ _OF_EVENTS = {
     "magnitude": "computed magnitudes",
     "given_magnitude": "given magnitudes",
     "event_type": "event types",
+    RELATIVE_ERROR: "relative errors",
 }
 REST_OF_RECORDS = "events' earlier origins, comments and the rest of their bulletin"
 _EVENT_DEFAULTS: dict[str, Any] = {
@@ -50,17 +54,21 @@ def is_given(column: pd.Series) -> pd.Series:
     return column.notna() & ~column.isin(["", False])
 
 
+def method_of(origins: pd.DataFrame) -> str:
+    """The name of the command that made some origins."""
+    return "relocate" if RELATIVE_ERROR in origins else "locate"
+
+
 def with_event_columns(origins: pd.DataFrame, picks: pd.DataFrame) -> pd.DataFrame:
     """Origins with every column of magnitude and type: their own, else their picks', else empty."""
     added: dict[str, Any] = {}
     for name, default in _EVENT_DEFAULTS.items():
-        if name in origins:
-            added[name] = origins[name].fillna(default)
-        elif name in picks and not name.startswith("magnitude"):
+        added[name] = origins[name].fillna(default) if name in origins else default
+        if name in picks and not name.startswith("magnitude"):
             of_event = picks.drop_duplicates("event").set_index("event")[name]
-            added[name] = origins["event"].map(of_event).fillna(default)
-        else:
-            added[name] = default
+            theirs = origins["event"].map(of_event).fillna(default)
+            own = origins.get(name, theirs)
+            added[name] = own.where(is_given(own), theirs)
     return origins.assign(**added)
 
 
@@ -139,6 +147,10 @@ class Writer:
 
     def write_picks(self, picks: pd.DataFrame) -> None:
         """Write a chunk of events that have no origin, if the format can hold them."""
+        raise NotImplementedError
+
+    def write_given(self, origins: pd.DataFrame) -> None:
+        """Write checked origins that were read and not located, if the format can hold them."""
         raise NotImplementedError
 
     def write_stations(self, stations: pd.DataFrame) -> None:

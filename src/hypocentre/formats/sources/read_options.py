@@ -29,6 +29,7 @@ class ReadKeywords(TypedDict, total=False):
     crs: str | None
     coordinate_unit: str | None
     z_direction: str | None
+    keep_origins: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +50,7 @@ class ReadOptions:
     crs: str | None = None
     coordinate_unit: str | None = None
     z_direction: str | None = None
+    keep_origins: bool = False
 
     def format_for(self, kind: Kind | None) -> str:
         """The format asked for as KIND=NAME, else as a bare NAME; empty if there is neither."""

@@ -49,9 +49,10 @@ def _under_labels(words: list[re.Match[str]], text: str, header_text: str) -> li
     cells = [""] * len(spans)
     for word in words:
         under = [i for i, (a, b) in enumerate(spans) if word.start() < b and a < word.end()]
-        if len(under) != 1 or cells[under[0]] or "  " not in text:
+        # A word may follow a number under one label, as a magnitude's type does.
+        if len(under) != 1 or (cells[under[0]] and not word[0].isalpha()) or "  " not in text:
             return None
-        cells[under[0]] = word[0].strip('"')
+        cells[under[0]] = (cells[under[0]] + " " + word[0].strip('"')).lstrip()
     return cells
 
 

@@ -18,7 +18,7 @@ from hypocentre.formats.parsing.fields import (
     signed,
     words,
 )
-from hypocentre.formats.parsing.layer_lists import Layer, layer_table
+from hypocentre.formats.parsing.layer_lists import Layer, layer_table, merged
 from hypocentre.formats.parsing.station_lists import Site, site_table, station_code, station_rows
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import Source
@@ -110,7 +110,7 @@ def read_model(source: Source) -> pd.DataFrame:
     if len(blocks) > 2:
         message = f"there are {len(blocks)} models; keep one for P and one for S"
         raise InputError(message, source.name)
-    return layer_table(_merged(*blocks) if len(blocks) == 2 else next(iter(blocks), []))
+    return layer_table(merged(*blocks) if len(blocks) == 2 else next(iter(blocks), []))
 
 
 def _count(line: int, card: str, source: Source) -> re.Match[str] | None:
@@ -132,17 +132,3 @@ def _block(cards: list[tuple[int, str]], count: int, start: int, source: Source)
                 raise ValueError("the layer is above the one before it")
             layers.append(layer)
     return layers
-
-
-def _merged(p_layers: list[Layer], s_layers: list[Layer]) -> list[Layer]:
-    """A layer for every top of either model; each model's first layer extends upward."""
-
-    def velocity(layers: list[Layer], depth_km: float) -> float:
-        above = [layer for layer in layers if layer.depth_km <= depth_km] or layers[:1]
-        return above[-1].vp_km_s if above else float("nan")
-
-    lines = {layer.depth_km: layer.line for layer in s_layers + p_layers}
-    return [
-        Layer(lines[depth_km], depth_km, velocity(p_layers, depth_km), velocity(s_layers, depth_km))
-        for depth_km in sorted(lines)
-    ]
