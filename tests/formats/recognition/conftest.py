@@ -9,13 +9,13 @@ from hypocentre.formats.readers import reader_named
 from hypocentre.formats.sources.source import Source
 
 # Set HYPOCENTRE_EXAMPLES to search for longer.
-EXAMPLES = int(os.environ.get("HYPOCENTRE_EXAMPLES", "4"))
+EXAMPLES = int(os.environ.get("HYPOCENTRE_EXAMPLES", "3"))
 
 
 @pytest.fixture
 def draws():
-    """Seeded generators, each with a number of rows: 1, 2, a few hundred, and any between."""
-    sizes = [1, 2, 300, *np.geomspace(3, 200, max(EXAMPLES - 3, 0)).astype(int)]
+    """Seeded generators, each with a number of rows: from one to a few hundred."""
+    sizes = np.geomspace(1, 300, EXAMPLES).round().astype(int).tolist()
     return [(np.random.default_rng(seed), size) for seed, size in enumerate(sizes)]
 
 

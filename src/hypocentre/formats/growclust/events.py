@@ -22,14 +22,14 @@ _FIELDS = {
     "RMS EH [EZ]": r"\S+\s+\S+(?:\s+\S+)?",
     "QID CID NBRANCH ...": r"\d+\s+\d+\s+\d+\s.*",
     "[N]": r"(?:\d+\s+)??",
-    "...": r".*",
+    "LAT LON DEPTH ...": rf"(?P<place>{NUMBER}(?:\s+{NUMBER}){{2}})(?:\s.*)?",
 }
 # In the order of GrowClust's evlist_fmt: 1, 2, 3 and 0.
 _LAYOUTS = (
     ("YR MO DY HR MI SEC", "LAT LON DEPTH", "MAG", "EH EZ RMS", "ID"),
     ("YR MO DY HR MI SEC", "ID", "LAT LON DEPTH", "MAG", "QID CID NBRANCH ..."),
     ("ID", "YR MO DY HR MI SEC", "LAT LON DEPTH", "RMS EH [EZ]", "MAG"),
-    ("[N]", "ID", "YR MO DY HR MI SEC", "TYPE", "MAG", "SCALE", "LAT LON DEPTH", "..."),
+    ("[N]", "ID", "YR MO DY HR MI SEC", "TYPE", "MAG", "SCALE", "LAT LON DEPTH ..."),
 )
 _PATTERNS = {
     " ".join(layout): re.compile(r"(?<!\S)".join(rf"{_FIELDS[name]}\s*" for name in layout))

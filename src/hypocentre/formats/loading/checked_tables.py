@@ -13,7 +13,7 @@ from hypocentre.coordinates.system import with_both
 from hypocentre.errors import muted, warn
 from hypocentre.formats import readers
 from hypocentre.formats.loading.checking import checked_parts
-from hypocentre.formats.loading.recognition import kinds_held, reader_for
+from hypocentre.formats.loading.recognition import doubt_about, kinds_held, reader_for
 from hypocentre.formats.readers import Kind
 from hypocentre.formats.sources.source import NoRowsError, NothingHeldError, Source
 from hypocentre.formats.tabular import reader as table
@@ -103,6 +103,6 @@ def _neutral(column: str) -> object:
 def _nothing_held(reader: ModuleType, source: Source, kind: Kind) -> NothingHeldError:
     message = f"the file holds no {readers.in_words(kind)}"
     if readers.reads(reader, kind):
-        return NoRowsError(message, source.name)
+        return NoRowsError(message + doubt_about(source, kind), source.name)
     held = " and ".join(map(readers.in_words, readers.kinds_held(reader, source)))
     return NothingHeldError(f"{message}: its format is for {held}", source.name)

@@ -39,10 +39,6 @@ class _Trial(NamedTuple):
         return self.n_bad + self.n_passed_over
 
     @property
-    def is_failure(self) -> bool:
-        return self.n_bad > len(self.table)
-
-    @property
     def is_whole(self) -> bool:
         """A list may have headings, but not more of them than rows."""
         return not self.n_bad and self.n_passed_over <= len(self.table)
@@ -60,7 +56,7 @@ def reader_for(source: Source, kind: Kind) -> ModuleType:
     if not named and not is_bare:
         return reader_named(claimants[0] if claimants else _unclaimed(source))
     best = _best(source, named, kind if is_bare else None)
-    if best in named and len(claimants) > 1 and _trial(source, best, kind).is_failure:
+    if best in named and len(claimants) > 1 and not _trial(source, best, kind).is_whole:
         # The message about the wrong kind of file is clearer than one about its first line.
         held = {name: readers.kinds_held(reader_named(name), source)[:1] for name in claimants}
         others = (n for n, main in held.items() if main and _trial(source, n, main[0]).is_whole)
@@ -84,6 +80,14 @@ def kinds_held(source: Source) -> list[Kind]:
     if not (named := {name: kinds[0] for name, kinds in held.items() if kinds}):
         return bare
     return held.get(_best(source, named, next(iter(bare), None)), bare)
+
+
+def doubt_about(source: Source, kind: Kind) -> str:
+    """What to add to a message about a file whose format was only judged from its looks."""
+    claimants, is_certain = source.memo.get("claims", ((), True))
+    if is_certain or not claimants or source.options.format_for(kind):
+        return ""
+    return f"; it looks like {claimants[0]}, and if it is not, give --input-format or --columns"
 
 
 def _asked_for(source: Source, asked: str, kind: Kind | None) -> ModuleType:

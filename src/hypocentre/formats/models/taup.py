@@ -30,7 +30,10 @@ def recognise(head: str) -> bool:
         return False
     # Unlike the first column of a 3-D model, depths start at 0, rise, and come twice at most.
     goes_down = 0 in depths_km[:3] and all(map(lt, depths_km[2:], depths_km[4:]))
-    return bool(names) or max(depths_km) > _DEEP_KM or (goes_down and _goes_on(head))
+    # The first lines of a finely sampled Earth are all in the crust.
+    last = _NODE.fullmatch(head.rstrip().rpartition("\n")[2][:200])
+    ends_deep = _goes_on(head) or (last is not None and float(last[0].split()[0]) > _DEEP_KM)
+    return bool(names) or max(depths_km) > _DEEP_KM or (goes_down and ends_deep)
 
 
 def _goes_on(head: str) -> bool:
