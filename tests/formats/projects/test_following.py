@@ -201,7 +201,8 @@ def test_hypoinverse(run, tmp_path, hypoinverse, monkeypatch):
     followed = run("locate", control, "-f", "csv")
     assert "not needed: 200, SUM, ZTR" in followed.stderr
     assert sorted(tmp_path.iterdir()) == before
-    explicit = run(*"locate event.arc -s stations.sta -m p.crh -m s.crh -f csv".split())
+    words = "locate event.arc -s stations.sta -m p.crh -m s.crh -f csv"
+    explicit = run(*words.split())
     pd.testing.assert_frame_equal(solution(followed), solution(explicit))
     assert "is an input" in run("locate", control, "-o", "s.crh").stderr
 

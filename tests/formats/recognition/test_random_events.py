@@ -229,7 +229,8 @@ def hypo71_cards(q):
 
 def hypo71_summary(q):
     (lat, lat_min), (lon, lon_min) = minutes(q.lat), minutes(q.lon)
-    place = f"{lat:3d}{'NS'[q.lat < 0]}{lat_min / 100:5.2f}{lon:4d}{'EW'[q.lon < 0]}{lon_min / 100:5.2f}"
+    place = f"{lat:3d}{'NS'[q.lat < 0]}{lat_min / 100:5.2f}"
+    place += f"{lon:4d}{'EW'[q.lon < 0]}{lon_min / 100:5.2f}"
     return [
         f"{q.t:%y%m%d %H%M}{q.s:6.2f}{place}{q.z:7.2f}{q.mag:7.2f} 12 120 10.0 0.20  1.5  2.0 B1"
     ]
@@ -301,7 +302,8 @@ def quakeml(q):
         f'<magnitude publicID="smi:test/m{q.id}"><mag><value>{q.mag}</value></mag></magnitude>',
         *(
             f'<pick publicID="smi:test/{q.id}{c}{p}"><time><value>{t:%Y-%m-%dT%H:%M:%S.%f}Z</value>'
-            f'</time><waveformID networkCode="XX" stationCode="{c}"/><phaseHint>{p}</phaseHint></pick>'
+            f'</time><waveformID networkCode="XX" stationCode="{c}"/>'
+            f"<phaseHint>{p}</phaseHint></pick>"
             for c, p, t in q.arrivals()
         ),
         "</event>",
