@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest/bin
-# These start many processes or a browser, or go over the same code many times for statistics.
-SLOW := tests/test_install.py tests/test_manual.py tests/cli/test_pipeline.py tests/report/page \
-	tests/calibration/test_calibrate.py tests/formats/test_properties.py tests/location/test_robust.py \
-	tests/location/test_real_earth.py tests/location/test_advice.py tests/formats/test_damaged.py \
-	tests/relocation/test_command.py tests/relocation/test_relocate.py tests/tools
+NEWEST := .venv-newest/bin
+NEWEST_PYTHON := 3.14
+# For the oldest and newest versions: every command and format, and each kind of model. Left out is
+# what starts many processes or a browser, or goes over the same code many times for statistics.
+QUICK := -q -p no:cacheprovider -m "not shared" \
+	-k "not (cover_the_truth or interpreter or posterior or misspelt or before_anyone_reads)" \
+	tests/cache tests/jit tests/release tests/papers tests/stations tests/traveltime tests/formats \
+	$(addprefix --ignore=tests/formats/test_,properties.py damaged.py field_kinds.py) \
+	$(addprefix tests/cli/test_,locate.py convert.py inputs.py runtime.py platforms.py example.py) \
+	$(addprefix tests/location/test_,exact.py cases.py) tests/report/terminal
 
-.PHONY: demo test test-lowest lint docs
+.PHONY: demo test test-lowest test-newest lint docs
 
 demo: .venv/.installed
 	$(BIN)/hypocentre locate examples/sequence/picks.csv --event 1
@@ -17,8 +22,16 @@ test: .venv/.developer
 
 # The oldest libraries that we accept, no extras, and numba without our shortcuts.
 test-lowest: .venv-lowest/.installed
-	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/pytest -q -p no:cacheprovider -m "not shared" \
-		-k "not cover_the_truth" $(SLOW:%=--ignore=%)
+	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/pytest $(QUICK) tests/report/figures
+
+# As a newcomer has it: an ordinary install, and then the README's first commands.
+test-newest: | $(BIN)/uv
+	.ci/newest-python .venv-newest $(NEWEST_PYTHON)
+	$(BIN)/uv pip install -q --python $(NEWEST)/python --reinstall-package hypocentre . hypothesis pytest
+	rm -rf build/readme && mkdir -p build/readme
+	sed -n '/^```sh$$/,/^```$$/{/^```$$/q;/^```/!p;}' README.md >build/readme/first.sh
+	cd build/readme && test -s first.sh && PATH="$(CURDIR)/$(NEWEST):$$PATH" bash -ex first.sh >/dev/null
+	$(NEWEST)/pytest $(QUICK)
 
 lint: .venv/.developer
 	$(BIN)/ruff check .

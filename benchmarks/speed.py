@@ -131,12 +131,15 @@ def scaling(options):
 def start_up(options):
     folder = catalogue(options.work, 1, 0)
     spherical = (*LOCATE, "picks.csv", "-s", STATIONS, "-m", "ak135")
+    measure((*LAYERED, "-o", "event.scml"), folder)
+    plugin = (sys.executable, "-m", "hypocentre", "seiscomp", "event.scml", "-s", STATIONS)
     commands = {
         '`python -c "import pandas"`': (sys.executable, "-c", "import pandas"),
         "One event, layers, CSV": (*LAYERED, "-f", "csv"),
         "One event, layers, report": LAYERED,
         "One event, ak135, CSV": (*spherical, "-f", "csv"),
         "One event, ak135, report": spherical,
+        "One event, for SeisComP": (*plugin, "-m", MODEL),
         "`locate --help`": (*LOCATE, "--help"),
     }
     costs = in_turn(commands, folder, 3 * options.rounds)

@@ -15,6 +15,7 @@ html_theme = "furo"
 html_title = f"hypocentre {release}"
 html_show_copyright = False
 myst_heading_anchors = 4
+smartquotes = False  # which would turn the two hyphens of an option into a dash
 # Docstrings mark code with single backticks.
 default_role = "literal"
 autodoc_member_order = "bysource"
