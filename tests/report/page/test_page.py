@@ -3,8 +3,6 @@ import gzip
 import hashlib
 import json
 import re
-import shutil
-from contextlib import contextmanager
 
 import pytest
 from lxml import html
@@ -14,42 +12,17 @@ from hypocentre.report.page import html as page
 
 pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
 
-OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 TAG = "<img src=x onerror=alert(1)></script>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("Chromium is not on the PATH")
-    playwright = pytest.importorskip("playwright.sync_api")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=OFFLINE)
-
-
-@contextmanager
-def opened(browser, path):
-    """The page in a tab, which must neither complain nor ask for anything but its own file."""
-    tab = browser.new_page(offline=True)
-    complaints, requests = [], []
-    tab.on("console", lambda message: complaints.append(message.text))
-    tab.on("pageerror", complaints.append)
-    tab.on("request", lambda request: requests.append(request.url))
-    tab.goto(path.as_uri())
-    yield tab
-    tab.close()
-    assert complaints == []
-    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
 
 
 def column(tab, table, number=1):
     return tab.locator(f"#{table} td:nth-child({number})").all_inner_texts()
 
 
-def test_a_catalogue_sorts_and_shows_the_chosen_event(browser, catalogue, tmp_path):
+def test_a_catalogue_sorts_and_shows_the_chosen_event(opened, catalogue, tmp_path):
     page.write_html(catalogue, path := tmp_path / "report.html")
-    with opened(browser, path) as tab:
+    with opened(path) as tab:
+        tab.wait_for_selector("#chosen")
         tab.click("#events th:has-text('Depth')")
         assert column(tab, "events") == ["e2", "e4", "e1", "e3", "few"]
         tab.click("#events th:has-text('Depth')")
@@ -67,19 +40,23 @@ def test_a_catalogue_sorts_and_shows_the_chosen_event(browser, catalogue, tmp_pa
         assert column(tab, "picks") == ["S0", "S1"]
 
 
-def test_a_long_catalogue_is_paged_and_names_stay_text(browser, ring, tmp_path):
+def test_a_long_catalogue_is_paged_and_names_stay_text(opened, ring, tmp_path):
     network = ring(names=[TAG, *"BCDEFGH"])
     events = [network.picks(name) for name in [TAG, *range(2, 21)]]
     page.write_html(network.locate(*events), path := tmp_path / "report.html", command=TAG)
-    with opened(browser, path) as tab:
+    with opened(path) as tab:
         assert tab.inner_text("#chosen h2:has-text('Event')") == f"Event {TAG}"
         assert column(tab, "picks")[0] == TAG
+        tab.wait_for_selector("#view[aria-busy=false]")
+        assert TAG in tab.locator("#view .textpoint").all_text_contents()
+        tab.click("#events tbody tr")
+        assert TAG in tab.inner_text("#numbers")
         assert tab.locator("img").count() == 1
         tab.click("#next")
         assert column(tab, "events") == ["16", "17", "18", "19", "20"]
 
 
-def test_one_event_sorts_and_says_how_to_repeat_it(browser, event, tmp_path):
+def test_one_event_sorts_and_says_how_to_repeat_it(opened, event, tmp_path):
     (picks := tmp_path / "my picks.csv").write_bytes(b"abc")
     path = tmp_path / "report.html"
     page.write_html(event, path, command=["locate", "my picks.csv"], inputs=[picks, "-"])
@@ -93,7 +70,7 @@ def test_one_event_sorts_and_says_how_to_repeat_it(browser, event, tmp_path):
         "misfit='robust'",
     ):
         assert phrase in document.text_content()
-    with opened(browser, path) as tab:
+    with opened(path) as tab:
         tab.dblclick("#picks th:has-text('Residual')")
         assert column(tab, "picks")[0] == "S3"
         assert tab.evaluate("document.images[0].naturalWidth") > 1000
@@ -112,3 +89,22 @@ def test_a_page_says_what_it_leaves_out(catalogue, tmp_path, monkeypatch, limit,
     assert "4 of 5 located" in document.text_content()
     packed = base64.b64decode(document.get_element_by_id("chosen").get("data-details"))
     assert json.loads(gzip.decompress(packed))["ends"] == [16, 32]
+
+
+def test_a_page_keeps_to_its_size_and_samples_a_huge_catalogue(
+    opened, catalogue, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(page, "_figure", lambda _: "")
+    monkeypatch.setattr(page, "MOST_SHOWN", 4)
+    monkeypatch.setattr(page, "MOST_EVENTS", 2)
+    page.write_html(catalogue, path := tmp_path / "report.html")
+    monkeypatch.setattr(page, "MOST_BYTES", path.stat().st_size - 1)
+    page.write_html(catalogue, path)
+    assert path.stat().st_size <= page.MOST_BYTES
+    with opened(path) as tab:
+        tab.wait_for_selector("#view[aria-busy=false]")
+        assert "hold 4 of the events" in tab.inner_text("#sampled")
+        assert column(tab, "events") == ["e1", "e2", "few", "e3"]
+        tab.click("#events td:text-is('e3')")
+        assert "12.00 km" in tab.inner_text("#numbers")
+        assert "not in the page" in tab.inner_text("#chosen")

@@ -8,8 +8,9 @@ import hashlib
 import json
 import os
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -30,28 +31,29 @@ from hypocentre.report.figures.locations import plot_locations
 from hypocentre.report.figures.relocation import plot_relocation
 from hypocentre.report.origins import (
     Facts,
-    magnitudes_of,
     origin_at,
     solution_facts,
 )
+from hypocentre.report.page.tables import event_table, pick_table, station_table
+from hypocentre.report.page.view import view_of
 from hypocentre.report.picks import (
     TEXT_COLUMNS,
     by_distance,
-    direction_columns,
-    number_cells,
-    pick_columns,
     station_means,
-    text_cells,
 )
 from hypocentre.report.relocation import relocation_facts
-from hypocentre.report.scale import Columns, Scale
+from hypocentre.report.scale import Scale
 from hypocentre.report.sources import source_facts
 from hypocentre.report.summary import Summary
-from hypocentre.report.terminal.catalogue import iso_times
 
+# The events in the view and the table; and those, and their picks, that have residuals too.
+MOST_SHOWN = 100_000
 MOST_EVENTS = 10_000
 MOST_PICKS = 1_000_000
+# What an e-mail can carry. Fewer events have residuals if the page would be larger.
+MOST_BYTES = 19_000_000
 
+_SCRIPTS = ("scene.js", "plot.js", "explorer.js", "page.js")
 _TEXT_COLUMNS = (*TEXT_COLUMNS, "Event", "Origin time", "Quality", "Status")
 
 
@@ -62,10 +64,11 @@ def write_html(
     command: str | Sequence[str] | None = None,
     inputs: Iterable[str | os.PathLike[str]] = (),
 ) -> None:
-    """Write one self-contained page: summary, figure, sortable tables and how to repeat the run.
+    """Write one self-contained page: a view to explore, the summary, figures and sortable tables.
 
-    The summary and the figure cover every event. The tables list the first 10,000 events (fewer
-    if they hold over a million picks), and the page says so when that leaves some out.
+    The summary and the figures cover every event, and the view and the table up to 100,000. The
+    first 10,000 have their residuals too, or fewer if the page would pass 19 MB. The page says
+    what it leaves out.
 
     Parameters
     ----------
@@ -79,25 +82,33 @@ def write_html(
         The files that were read. Each is listed with its size and SHA-256 digest.
     """
     locations = in_km(locations)
-    script, template = _asset("page.js"), _asset("page.html")
-    style = _asset("page.css")
+    script, style = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)]), _asset("page.css")
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    html = environment.from_string(template).render(
-        **(_event(locations) if len(locations.origins) == 1 else _catalogue(locations)),
-        figure=_figure(locations),
-        advice=[printable(sentence) for sentence in locations.advice],
-        relocation=_relocation(locations),
-        run=_run_facts(locations, command, inputs),
-        text_columns=_TEXT_COLUMNS,
-        rows=lambda columns: zip(*columns.values(), strict=True),
-        script=script,
-        style=style,
-        policy=_policy(script, style),
-    )
+    common = {
+        "figure": _figure(locations),
+        "advice": [printable(sentence) for sentence in locations.advice],
+        "relocation": _relocation(locations),
+        "run": _run_facts(locations, command, inputs),
+        "text_columns": _TEXT_COLUMNS,
+        "rows": lambda columns: zip(*columns.values(), strict=True),
+        "script": script,
+        "style": style,
+    }
+    for content in [_event(locations)] if len(locations.origins) == 1 else _catalogues(locations):
+        library, packed = _plotly() if content["view"] else ("", "")
+        policy = _policy(filter(None, (script, library)))
+        template = environment.get_template("page.html")
+        html = template.render(**common, **content, library=packed, policy=policy).encode()
+        if len(html) <= MOST_BYTES:
+            break
     with atomic_file(path) as file:
-        file.write(html.encode())
+        file.write(html)
 
 
 def _asset(name: str) -> str:
@@ -108,14 +119,28 @@ def _base64(content: bytes) -> str:
     return base64.b64encode(content).decode()
 
 
-def _policy(script: str, style: str) -> str:
-    """Allow the page's own script, style and image, and nothing from anywhere else."""
-    script_hash, style_hash = (
-        _base64(hashlib.sha256(t.encode()).digest()) for t in (script, style)
-    )
+def _packed(text: str) -> str:
+    return _base64(gzip.compress(text.encode(), 6, mtime=0))
+
+
+@cache
+def _plotly() -> tuple[str, str]:
+    """The plotting library's script, as it is and compressed to a third."""
+    from plotly.offline import get_plotlyjs
+
+    script: str = get_plotlyjs()
+    return script, _packed(script)
+
+
+def _policy(scripts: Iterable[str]) -> str:
+    """Allow the page's own scripts, and nothing from anywhere else.
+
+    Plotly writes its styles, and compiles its WebGL calls, as it runs.
+    """
+    hashes = (f"'sha256-{_base64(hashlib.sha256(each.encode()).digest())}'" for each in scripts)
     return (
-        f"default-src 'none'; img-src data:; script-src 'sha256-{script_hash}'; "
-        f"style-src 'sha256-{style_hash}'; base-uri 'none'; form-action 'none'"
+        f"default-src 'none'; img-src data: blob:; script-src {' '.join(hashes)} 'unsafe-eval'; "
+        "style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'"
     )
 
 
@@ -136,12 +161,14 @@ def _event(locations: Locations) -> dict[str, Any]:
         "title": f"Event {printable(origin['event'])}",
         "facts": solution_facts(locations, origin, scale) + source_facts(locations),
         "warnings": event_warnings(origin, scale),
-        "picks": _pick_columns(by_distance(locations.residuals), origin["time"], scale),
+        "picks": pick_table(by_distance(locations.residuals), origin["time"], scale),
         "events": None,
+        "view": None,
     }
 
 
-def _catalogue(locations: Locations) -> dict[str, Any]:
+def _catalogues(locations: Locations) -> Iterator[dict[str, Any]]:
+    """The contents of a catalogue's page, again and again with the residuals of half as many."""
     summary = Summary()
     summary.add(locations)
     total, scale = len(locations.origins), summary.scale or Scale()
@@ -153,80 +180,40 @@ def _catalogue(locations: Locations) -> dict[str, Any]:
     origins = locations.origins.iloc[:listed]
     picks = by_distance(locations.residuals.assign(row=event_of_pick)[event_of_pick < listed])
     picks = picks.sort_values("row", kind="stable").reset_index(drop=True)
-    columns = _pick_columns(picks, origins["time"].iloc[picks["row"]].reset_index(drop=True), scale)
-    details = {
-        "facts": [
-            solution_facts(locations, origin, scale) + event_warnings(origin, scale)
-            for origin in origins.to_dict("records")
-        ],
-        "ends": ends[:listed].tolist(),
-        "columns": list(columns.values()),
-    }
-    return {
+    columns = pick_table(picks, origins["time"].iloc[picks["row"]].reset_index(drop=True), scale)
+    facts = [
+        solution_facts(locations, origin, scale) + event_warnings(origin, scale)
+        for origin in origins.to_dict("records")
+    ]
+    # The events with residuals, and then others that are spread evenly through the rest.
+    count = max(min(total, MOST_SHOWN) - listed, 0)
+    shown = np.r_[:listed, listed + np.arange(count) * (total - listed) // max(count, 1)]
+    events = event_table(locations.origins.take(shown), scale)
+    view = view_of(locations, shown, scale)
+    common: dict[str, Any] = {
         "title": counted(total, "event"),
         "facts": summary.facts(),
         "warnings": summary.warnings(),
-        "events": _event_columns(origins, scale),
-        "listed": listed,
-        "left_out": total - listed,
+        "view": view,
+        "sampled": len(shown) if len(shown) < total else None,
         "picks": {key: [] for key in columns},
-        "stations": _station_columns(station_means(locations.residuals), scale),
-        # Compressed, the residuals of 10,000 events still fit in an e-mail.
-        "details": _base64(gzip.compress(json.dumps(details).encode(), 6, mtime=0)),
+        "stations": station_table(station_means(locations.residuals), scale),
     }
-
-
-def _pick_columns(
-    picks: pd.DataFrame, origin_time: pd.Timestamp | pd.Series, scale: Scale
-) -> Columns:
-    return {
-        **pick_columns(picks, origin_time, scale),
-        **direction_columns(picks),
-        ("Status", ""): text_cells(picks["status"]),
-        ("Note", ""): text_cells(picks["reason"]),
-    }
-
-
-def _event_columns(origins: pd.DataFrame, scale: Scale) -> Columns:
-    length, sizes = scale.length_unit.symbol, magnitudes_of(origins)
-    located = origins["status"] == "located"
-    notes = origins["flags"].str.replace(";", ", ").where(located, "failed: " + origins["reason"])
-    times = pd.Series(iso_times(origins["time"], fine=scale.finer > 0), origins.index)
-    return {
-        ("Event", ""): text_cells(origins["event"]),
-        ("Origin time", "UTC"): times.where(located, "-").tolist(),
-        **scale.position_columns(origins),
-        **scale.levels(origins["depth_km"]),
-        **({("Mag", ""): number_cells(sizes, 1)} if np.isfinite(sizes).any() else {}),
-        ("rms", scale.time_unit.symbol): scale.times(origins["rms_s"], 2 if scale.finer else 3),
-        ("Used", ""): number_cells(origins["n_used"], 0),
-        ("Outliers", ""): number_cells(origins["n_outliers"], 0),
-        ("Gap", "deg"): number_cells(origins["gap_deg"], 0),
-        ("Semi-major", length): scale.lengths(origins["semi_major_km"]),
-        **(_relocated_columns(origins, scale) if "cluster" in origins else {}),
-        ("Quality", ""): text_cells(origins["quality"]),
-        ("Note", ""): text_cells(notes),
-    }
-
-
-def _relocated_columns(origins: pd.DataFrame, scale: Scale) -> Columns:
-    length = scale.length_unit.symbol
-    return {
-        ("Relative", length): scale.lengths(origins["relative_semi_major_km"], 3),
-        ("Shift", length): scale.lengths(origins["shift_km"]),
-        ("Cluster", ""): number_cells(origins["cluster"], 0),
-        ("Links", ""): number_cells(origins["n_links"], 0),
-    }
-
-
-def _station_columns(means: pd.DataFrame, scale: Scale) -> Columns:
-    columns = {("Station", ""): text_cells(means.index.to_series())}
-    for wave in "PS":
-        columns[f"{wave} picks", "used"] = number_cells(means["count", wave].fillna(0), 0)
-        columns[f"Mean {wave} residual", scale.time_unit.symbol] = scale.times(
-            means["mean", wave], 3, signed=True
-        )
-    return columns
+    while listed:
+        details = {
+            "facts": facts[:listed],
+            "ends": ends[:listed].tolist(),
+            "columns": [cells[: ends[:listed].max(initial=0)] for cells in columns.values()],
+            "others": [cells[listed:] for cells in events.values()],
+            "view": view,
+        }
+        yield common | {
+            "events": {key: cells[:listed] for key, cells in events.items()},
+            "listed": listed,
+            "left_out": total - listed,
+            "details": _packed(json.dumps(details, separators=(",", ":"), allow_nan=False)),
+        }
+        listed //= 2
 
 
 def _run_facts(

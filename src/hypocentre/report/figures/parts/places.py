@@ -36,6 +36,12 @@ class Places(NamedTuple):
         if coordinates:
             stations = coordinates.placed(stations)
         stations = stations.drop_duplicates("station")
+        # A list of stations often holds many that recorded none of these events.
+        read = [
+            getattr(locations, name, stations[:0])["station"] for name in ("residuals", "pairs")
+        ]
+        if (has_data := stations["station"].isin([*read[0].unique(), *read[1].unique()])).any():
+            stations = stations[has_data]
         heights_m = stations.reindex(columns=["elevation_m", "burial_m"]).fillna(0.0)
         sensors = stations.assign(depth_km=(heights_m["burial_m"] - heights_m["elevation_m"]) / 1e3)
         return cls(

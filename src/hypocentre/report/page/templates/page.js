@@ -1,4 +1,4 @@
-"use strict";
+// The tables, and the start of the page.
 
 const EVENTS_PER_PAGE = 15;
 const collator = new Intl.Collator("en", { numeric: true });
@@ -55,15 +55,28 @@ class Table {
 
 // The catalogue: filtered, a page at a time, with one event chosen.
 class Events extends Table {
-  constructor(table, onChoice) {
+  // `others` are the rows that come after those in the document.
+  constructor(table, others, onChoice) {
     super(table);
+    this.load([...this.rows.map((row) => row.cells), ...others]);
+    this.inOrder = [...this.rows];
     this.onChoice = onChoice;
     this.page = 0;
     byId("filter").addEventListener("input", () => this.show());
     byId("previous").addEventListener("click", () => this.turn(this.page - 1));
     byId("next").addEventListener("click", () => this.turn(this.page + 1));
     byId("controls").hidden = false;
-    this.choose(this.rows[0]);
+  }
+
+  cellsOf(index) {
+    return this.inOrder[index].cells;
+  }
+
+  // Choose an event from outside the table, and turn to its page.
+  reveal(index) {
+    this.choose(this.inOrder[index]);
+    byId("filter").value = "";
+    this.turn(Math.floor(this.rows.indexOf(this.chosen) / EVENTS_PER_PAGE));
   }
 
   show() {
@@ -107,25 +120,46 @@ class Events extends Table {
 }
 
 function unpack(base64) {
-  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+}
+
+// The page carries plotly compressed. Its policy lets exactly that text run.
+async function loadPlotly() {
+  // Plotly reads back the pixels of each label that it draws in 3-D, which is slow unless the
+  // canvas is told so.
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, options) {
+    return getContext.call(this, kind, kind === "2d" ? { willReadFrequently: true, ...options } : options);
+  };
+  document.head.append(element("script", await unpack(byId("plotly").textContent).text()));
 }
 
 async function showCatalogue(picks) {
   const section = byId("chosen");
-  const { facts, ends, columns } = await unpack(section.dataset.details);
+  const { facts, ends, columns, others, view } = await unpack(section.dataset.details).json();
   new Table(byId("stations")).show();
-  const events = new Events(byId("events"), (index, id) => {
+  let explorer = null;
+  const rows = others[0].map((_, row) => others.map((cells) => cells[row]));
+  const events = new Events(byId("events"), rows, (index, id) => {
     const start = ends[index - 1] ?? 0;
-    const length = ends[index] - start;
+    const length = index < ends.length ? ends[index] - start : 0;
     picks.load(Array.from({ length }, (_, row) => columns.map((cells) => cells[start + row])));
     picks.show();
     section.querySelector("h2").textContent = `Event ${id}`;
-    const lines = facts[index].flatMap(([label, value]) => [element("dt", label), element("dd", value)]);
+    const known = facts[index] ?? [["Left out", "This event's residuals are not in the page."]];
+    const lines = known.flatMap(([label, value]) => [element("dt", label), element("dd", value)]);
     section.querySelector("dl").replaceChildren(...lines);
     section.hidden = false;
+    explorer?.mark(index);
   });
-  events.show();
+  events.reveal(0);
+  if (view) {
+    await loadPlotly();
+    explorer = new Explorer(view, events);
+    byId("dismiss").addEventListener("click", () => (byId("numbers").hidden = true));
+  }
 }
 
 const picks = new Table(byId("picks"));
