@@ -14,13 +14,13 @@ from hypocentre.cli.shared.options.declaring import (
     read,
     written,
 )
-from hypocentre.cli.shared.options.reading import Placing
+from hypocentre.cli.shared.options.reading import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Simulate(options.Stations, options.ModelChoice, Placing, options.Output, options.Seed):
+class Simulate(options.Stations, options.ModelChoice, Reading, options.Output, options.Seed):
     n_events = Option[int]("-n --events", type=int, default=10, metavar="N", help="How many; 10.")
     origin = read("--origin", "Simulate these origins instead.")
     depths_km = pair("--depths", "KM,KM", "Range.  [default: 1,20; or that of sensors in x and y]")

@@ -8,7 +8,7 @@ import click
 
 from hypocentre.cli.shared import commands, inputs, options, outputs
 from hypocentre.cli.shared.options.declaring import names, number, numbers, pair
-from hypocentre.cli.shared.options.reading import Placing
+from hypocentre.cli.shared.options.reading import Reading
 from hypocentre.cli.shared.read_so_far import loaded
 from hypocentre.errors import listed, warn
 
@@ -22,7 +22,7 @@ _DEFAULT_DISTANCES_KM = (0, 5, 10, 20, 50, 100, 150, 200, 300)
 _DEFAULT_DISTANCES_DEG = (1, 2, 5, 10, 15, 20, 30, 60, 90)
 
 
-class Times(options.ModelChoice, options.Stations, Placing, options.Output):
+class Times(options.ModelChoice, options.Stations, Reading, options.Output):
     depths_km = numbers("--depth", "KM[,KM]", "Of the source.  [default: 10]")
     distances_km = numbers("--distance", "KM[,KM]", "Epicentral distances.")
     distances_deg = numbers("--distance-deg", "DEG[,DEG]", "The same in degrees.")

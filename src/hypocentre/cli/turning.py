@@ -20,6 +20,7 @@ from hypocentre.cli.shared.options.declaring import (
     text,
     written,
 )
+from hypocentre.cli.shared.options.reading import ReadingFiles, reading_options
 from hypocentre.errors import InputError, listed, printable
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class Earth(Options, heading="Earth"):
     radius_km = number("--radius", "KM", "The Earth's radius.", 6371.0)
 
 
-class Turn(Rays, Along, Earth, options.Output, options.Plot):
+class Turn(Rays, Along, Earth, options.Output, options.Plot, ReadingFiles):
     """All the settings of a run."""
 
 
@@ -169,7 +170,7 @@ def _law(earth: Earth) -> Law:
     from hypocentre.formats.read import read_model
 
     if earth.velocities is not None:
-        table = read_model(earth.velocities)
+        table = read_model(earth.velocities, **reading_options())
         return LinearLaw.fit(table, top_km=earth.crust_km) if earth.law == "linear" else table
     if earth.law_constants is None:
         return earth.law or "power"
@@ -188,7 +189,7 @@ def _curve_model(model: str) -> str | pd.DataFrame:
         if model.lower() in BUILT_IN:
             return model.lower()
         raise InputError(f"the curve {model!r} is neither a file nor one of {listed(BUILT_IN)}")
-    table = read_model(model)
+    table = read_model(model, **reading_options())
     if table.attrs["kind"] != "curves":
         raise InputError("-m needs travel-time curves; give velocities with --velocities", model)
     return table

@@ -187,6 +187,10 @@ class _Directory:
         if len(rows) > 1:
             rows = self._preferred(rows)
         if len(rows) > 1 and self._spread_km(rows) > SAME_SITE_KM:
+            # Where a channel fits several sensors, the row under the pick's own code serves.
+            own = {row: ranks[row] for row in active if self.names[row] == name}
+            if own and not own.keys() & rows:
+                return self.choose(name, own, at_us, reasons)
             reasons[name] = self._why_several(rows)
             return NOT_MATCHED
         return rows[0]

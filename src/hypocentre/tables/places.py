@@ -95,6 +95,10 @@ def as_origin_list(table: pd.DataFrame) -> pd.DataFrame:
         check_text(table, "event")
     check_time(table, "time", required=False)
     _position(table, required=False)
+    unknown = table.reindex(columns=list(_DEGREES)).isna()
+    if len(half := unknown.index[unknown.sum(axis=1) == 1]):
+        message = "an origin has only one of latitude and longitude, and so no place"
+        warn(message, source_of(table), int(half[0]) if table.index.name == "line" else None)
     wanted = f"km below sea level, at most {_DEEPEST_KM} (is it in metres, or another column?)"
     check_number(table, "depth_km", _HIGHEST_BOLIDE_KM, _DEEPEST_KM, wanted)
     if "depth_km" in table and 2 * (table["depth_km"] < _SUMMIT_KM).sum() > len(table):

@@ -52,7 +52,9 @@ def reader_for(source: Source, kind: Kind) -> ModuleType:
         return table
     claimants, is_certain = _claims(source)
     named = {name: kind for name in claimants if readers.reads(reader_named(name), kind)}
-    is_bare = not is_certain and table.is_bare(source, kind)
+    is_bare = (
+        not is_certain and table.is_bare(source, kind) and not _is_grouped(source, claimants, kind)
+    )
     if not named and not is_bare:
         return reader_named(claimants[0] if claimants else _unclaimed(source))
     best = _best(source, named, kind if is_bare else None)
@@ -88,6 +90,18 @@ def doubt_about(source: Source, kind: Kind) -> str:
     if is_certain or not claimants or source.options.format_for(kind):
         return ""
     return f"; it looks like {claimants[0]}, and if it is not, give --input-format or --columns"
+
+
+def _is_grouped(source: Source, claimants: list[str], wanted: Kind) -> bool:
+    """Whether a file reads whole as picks or pairs under their headers, and those are not wanted.
+
+    Its rows of a code and two numbers must then not be guessed to be stations.
+    """
+    for name in claimants:
+        for main in readers.kinds_held(reader_named(name), source)[:1]:
+            if main in {"picks", "differential"} - {wanted} and _trial(source, name, main).is_whole:
+                return True
+    return False
 
 
 def _asked_for(source: Source, asked: str, kind: Kind | None) -> ModuleType:

@@ -132,6 +132,8 @@ def _scaled(values: Floats, factor: float) -> Floats:
 def _with_points(cells: Cells, role: str, text: Text, large: bool) -> Text:
     """With a decimal point, an ASCII minus and nothing between the thousands."""
     text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "^'?[-−–]", "-")
+    # Some programs, and accountants, put the minus behind.
+    text = pc.replace_substring_regex(text, r"^([\d.,]+)-$", r"-\1")
     if large:
         text = pc.replace_substring_regex(text, "(\\d)[ '’](\\d{3})", r"\1\2")
         marks = _decimal_marks(cells)

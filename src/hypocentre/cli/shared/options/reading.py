@@ -31,8 +31,8 @@ class Placing(Options, heading="Stations in x and y"):
     )
 
 
-class Reading(Placing, heading="Reading files"):
-    """Named as the keywords of `read_*`."""
+class ReadingFiles(Options, heading="Reading files"):
+    """For a command that reads neither picks nor stations. Named as the keywords of `read_*`."""
 
     input_format = Option[tuple[str, ...]](
         "--input-format",
@@ -43,6 +43,17 @@ class Reading(Placing, heading="Reading files"):
     )
     skip_bad_rows = flag("--skip-bad-rows", "Leave out unreadable rows, and warn.")
     encoding = text("--encoding", "NAME", "Code page of files that are not Unicode.")
+    columns = Option[tuple[str, ...]](
+        "--columns",
+        multiple=True,
+        metavar="[KIND=]A,B,C",
+        help="The columns of a table without a header, - to skip one; repeat for another table.",
+    )
+
+
+class Reading(ReadingFiles, Placing, heading="Reading files"):
+    """Named as the keywords of `read_*`."""
+
     date_order = choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 03/04/2020.")
     date = Option[date | None](
         "--date",
@@ -56,12 +67,6 @@ class Reading(Placing, heading="Reading files"):
     sampling_rate_hz = number(
         "--sampling-rate", "HZ", "For picks given as sample numbers.  [default: 100]"
     )
-    columns = Option[tuple[str, ...]](
-        "--columns",
-        multiple=True,
-        metavar="[KIND=]A,B,C",
-        help="The columns of a table without a header, - to skip one; repeat for another table.",
-    )
     weights = choice("--weights", ["codes", "factors"], "A table's weights: in codes, 0 is best.")
     score_error_s = number("--score-error", "S", "Make pickers' scores errors: S / sqrt(score).")
 
@@ -69,5 +74,8 @@ class Reading(Placing, heading="Reading files"):
 def reading_options(*, main_input: bool = False) -> ReadKeywords:
     """The keywords of `read_*`. An --input-format without KIND= is for the main input alone."""
     reading = Reading.current()
+    bare = [name for name in reading.input_format if "=" not in name]
+    if bare and "picks_files" not in click.get_current_context().params:
+        raise click.UsageError(f"Say which input is in that format: --input-format model={bare[0]}")
     formats = tuple(name for name in reading.input_format if main_input or "=" in name)
     return cast("ReadKeywords", reading.keywords(Reading)) | {"input_format": formats or None}
