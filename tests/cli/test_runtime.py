@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import hypocentre as hc
-from hypocentre.cli import depth, thickness, wadati
+from hypocentre.cli import depth, main, thickness, wadati
 from hypocentre.cli.shared import commands, inputs, options, outputs
 from hypocentre.cli.shared.locate_options import Locate
 from hypocentre.cli.shared.options.declaring import written
@@ -153,6 +153,16 @@ def test_only_what_is_set_is_passed_on_and_zero_is_set():
     assert options.ErrorBars({"model_error_pct": None}).keywords(options.ErrorBars) == {}
     zero = {"model_error_pct": 0.0}
     assert options.ErrorBars(zero).keywords(options.ErrorBars) == zero
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"), [("seis", "seiscomp"), ("locate --misfit r", "robust")]
+)
+def test_the_shell_completes_commands_and_choices(runner, typed, offered):
+    asked = {"_HYPOCENTRE_COMPLETE": "bash_complete", "COMP_WORDS": f"hypocentre {typed}"}
+    asked["COMP_CWORD"] = str(len(typed.split()))
+    result = runner().invoke(main, prog_name="hypocentre", env=asked)
+    assert result.stdout.split() == [f"plain,{offered}"]
 
 
 def test_help_has_each_option_once_under_a_heading(run):

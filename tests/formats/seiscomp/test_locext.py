@@ -134,6 +134,8 @@ def test_arrivals_that_are_switched_off_come_back_with_residuals(relocated, loca
     )
     weights = [0 if at in flags else 1 for at in range(len(PICKS))]
     assert_same(origin, *located(PICKS.assign(weight=weights)))
+    _, blunder = (text(comment, "text") for comment in origin.iterfind("{*}comment"))
+    assert blunder.startswith(f"{pick_id(1)}: outlier")
 
 
 def test_the_cut_off_is_in_km(relocated, located):

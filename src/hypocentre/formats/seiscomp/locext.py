@@ -14,6 +14,7 @@ from lxml import etree
 
 from hypocentre.errors import InputError, counted, listed
 from hypocentre.formats.catalogues.record import RECORD
+from hypocentre.formats.parsing.identifiers import resource_name
 from hypocentre.formats.parsing.xml_stream import Element, children, from_text, name_of, text_of
 from hypocentre.formats.read import read_picks
 from hypocentre.formats.seiscomp import schema
@@ -63,9 +64,8 @@ class Request:
         """The new origin with every arrival, in the version of the schema that the request has."""
         stream = io.BytesIO()
         SeisCompWriter(stream).write(origins, residuals)
-        lines = stream.getvalue().split(b"<EventParameters>")[1]
-        written = from_text(b"<all>%s</all>" % lines)
-        origin = written.find("origin")
+        parts = stream.getvalue().removeprefix(SeisCompWriter.opening.encode())
+        origin = from_text(b"<all>%s</all>" % parts).find("origin")
         now = datetime.now(UTC)
         origin.tag = "Origin"
         origin.set("publicID", f"Origin/{now:%Y%m%d%H%M%S.%f}.{secrets.randbelow(10**6)}")
@@ -89,13 +89,19 @@ class Request:
         Our name for the branch, such as Pg for P, would bind the next solution to that branch.
         """
         solved = {
-            each.findtext("pickID").removeprefix("smi:hypocentre/pick/"): each
+            resource_name("pick", each.findtext("pickID")): each
             for each in origin.iterfind("arrival")
         }
         etree.strip_elements(origin, "arrival")
+        # A comment says why each arrival was not used; the analyst's own choices need none.
+        for comment in origin.findall("comment"):
+            if comment.findtext("text").endswith(": unused: weight 0"):
+                origin.remove(comment)
         for pick_id, given in zip(self._pick_ids(), self._arrivals, strict=True):
             values = {f"{measure}Used": "false" for measure in MEASURES} | {"weight": "0"}
-            values |= {each.tag: each.text for each in solved.get(pick_id, ())}
+            values |= {
+                each.tag: each.text for each in solved.get(resource_name("pick", pick_id), ())
+            }
             values |= {"pickID": pick_id, "phase": text_of(given, "phase")}
             arrival = etree.SubElement(origin, "arrival")
             for name in filter(values.__contains__, schema.CHILDREN["arrival"]):
