@@ -2,12 +2,16 @@
 
 from dataclasses import fields, make_dataclass
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import hypocentre as hc
+from hypocentre.coordinates.boundary import in_km
 from hypocentre.report.page import html as page
+from hypocentre.report.page.view import view_of
+from hypocentre.report.scale import Scale
 
 pytestmark = pytest.mark.filterwarnings("ignore::hypocentre.errors.HypocentreWarning")
 
@@ -112,3 +116,23 @@ def test_the_view_filters_switches_cuts_and_chooses(opened, path):
             tab.set_viewport_size({"width": width, "height": 700})
             tab.wait_for_function("() => view.layout.width === view.clientWidth")
             assert settled(tab, "document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.parametrize("crs", [None, "-26.4,27.4,102,12"])
+def test_a_mine_is_shown_in_its_own_frame(root, crs):
+    options = {"coordinate_unit": "m", "z_direction": "up", "crs": crs}
+    stations = hc.read_stations(root / "examples/mine/sensors.csv", **options)
+    truth = pd.DataFrame({"x_m": [10350.0, 10450], "y_m": [5280.0, 5360], "z_m": [4100.0, 4250]})
+    model = hc.load_model(vp_km_s=5.8)
+    picks, _ = hc.simulate(stations, model, origins=truth, noise_s=(1e-6, 1e-6))
+    located = in_km(hc.locate(picks, stations, model))
+    view = view_of(located, np.arange(2), Scale.of(located))
+
+    def read(packed):
+        x, y, depth = (each["base"] + each["step"] * np.array(each["steps"]) for each in packed)
+        return np.column_stack([x + view["centre"][0], y + view["centre"][1], view["sign"] * depth])
+
+    assert view["axes"] == ["x (m)", "y (m)", "z (m)"]
+    assert read(view["clouds"]["after"]) == approx(truth.to_numpy(), abs=0.1)
+    sensors = pd.read_csv(root / "examples/mine/sensors.csv")[["x", "y", "z"]]
+    assert read(view["stations"]["places"]) == approx(sensors.to_numpy(), abs=0.1)

@@ -33,8 +33,6 @@ class Places(NamedTuple):
         projection = Projection.around(origins["latitude"], origins["longitude"], coordinates)
         bulk = origins[in_bulk(*points_km(origins, projection).T)]
         projection = Projection.around(bulk["latitude"], bulk["longitude"], coordinates)
-        if coordinates:
-            stations = coordinates.placed(stations)
         stations = stations.drop_duplicates("station")
         # A list of stations often holds many that recorded none of these events.
         read = [

@@ -18,6 +18,8 @@ class Explorer {
     Object.assign(this, { scene: new Scene(view), table, resets: 0, chosen: -1 });
     [this.form, this.canvas] = [byId("settings"), byId("view")];
     this.fields = this.form.elements;
+    // Plotly warns, at each drawing after a zoom in 3-D, that it cannot keep it. `draw` keeps it.
+    Plotly.setPlotConfig({ logging: 0 });
     this.setUp();
     this.form.addEventListener("submit", (event) => event.preventDefault());
     this.form.addEventListener("input", ({ target }) => {
