@@ -8,6 +8,9 @@ from hypocentre.errors import InputError, warn
 from hypocentre.location.ground import load_ground
 from hypocentre.traveltime.model import Model, load_model
 
+# Of stations that were given by z, which says nothing of the ground.
+NO_GROUND = "no_ground"
+
 
 def boundary_with_model(given: Keywords) -> Boundary | None:
     """As `boundary_of`. A 3-D model in x and y shares its frame with the stations."""
@@ -16,7 +19,7 @@ def boundary_with_model(given: Keywords) -> Boundary | None:
     if given.get("ground") is not None:
         given = given | {"ground": load_ground(given["ground"], coordinates)}
     if (model := given.get("model")) is None:
-        return Boundary(coordinates, given)
+        return _boundary(coordinates, given)
     if not isinstance(model, Model):
         model = load_model(model, frame=coordinates.frame)
     if model.kind == "spherical" and not coordinates.frame.on_earth:
@@ -32,4 +35,10 @@ def boundary_with_model(given: Keywords) -> Boundary | None:
             if coordinates.frame.on_earth:
                 raise InputError(f"give the model the stations' frame, {coordinates.frame.text}")
             coordinates = replace(coordinates, frame=frame)
-    return Boundary(coordinates, given | {"model": model})
+    return _boundary(coordinates, given | {"model": model})
+
+
+def _boundary(coordinates: Coordinates, given: Keywords) -> Boundary:
+    boundary = Boundary(coordinates, given)
+    boundary.keywords["stations"].attrs[NO_GROUND] = coordinates.z_direction is not None
+    return boundary

@@ -15,7 +15,7 @@ from hypocentre.formats.read import CHUNK_PICKS
 from hypocentre.location.advice.sentences import advice
 from hypocentre.location.batch import Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
-from hypocentre.location.framed import boundary_with_model
+from hypocentre.location.framed import NO_GROUND, boundary_with_model
 from hypocentre.location.ground import warn_of_stations_aloft
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
@@ -152,6 +152,8 @@ def make_job(
     options, stations = pack_options(settings, loaded), as_stations(stations)
     if ground := settings.loaded_ground:
         warn_of_stations_aloft(ground, stations)
+    elif np.isnan(options[0].min_depth_km) and not loaded.packed.hung:
+        options["open_above"] = stations.attrs.get(NO_GROUND, False)
     return Job(
         stations,
         loaded,

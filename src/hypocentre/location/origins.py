@@ -201,6 +201,11 @@ def _reason(status: int, usable: int, unknowns: int, n_picks: int) -> str:
         return "the event has no picks"
     if status == records.TOO_FEW_STATIONS:
         return "too few stations: one station cannot give an epicentre"
+    if status == records.RAN_AWAY:
+        return (
+            f"the best fit is over {records.FARTHEST_SIZES:,.0f} times the network's size away: "
+            "the picks give a direction, but no distance"
+        )
     have = f"{usable} of {counted(n_picks, 'pick')} usable"
     if status == records.TOO_FEW_ARRIVALS:
         have = f"only {usable} of {counted(n_picks, 'pick')} fit an arrival of the model"

@@ -36,6 +36,9 @@ EAST, NORTH, TIME, DEPTH, RESIDUAL = range(5)
 
 # Why an event has no solution.
 LOCATED, TOO_FEW_PICKS, TOO_FEW_STATIONS, TOO_FEW_ARRIVALS, RAN_AWAY = range(5)
+# From so many times a network's size, a wavefront bulges by 1/8,000 of that size as it crosses.
+# No picks can tell it from a plane.
+FARTHEST_SIZES = 1000.0
 
 # What became of a pick. From EXCLUDED on, it takes no part in the fit.
 USED, REIDENTIFIED, REPLACED, DIFFERENCED, REFERENCE, REPEATED = range(6)
@@ -255,6 +258,7 @@ class Options(Record):
     tracing: int
     fix_epicentre: int
     backazimuth_180: int
+    open_above: int  # the stations' heights say nothing of the ground
     flag_bits: int
     fix_depth_km: float
     min_depth_km: float

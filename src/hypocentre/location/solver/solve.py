@@ -17,7 +17,9 @@ from hypocentre.location.solver.predict import level_sensors
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
     EXCLUDED,
+    FARTHEST_SIZES,
     OUT_OF_RANGE,
+    SLOWNESS,
     USED,
     Direction,
     Fit,
@@ -37,7 +39,7 @@ from hypocentre.location.solver.search.geiger import copy_trace
 from hypocentre.location.solver.search.minima import find_minima
 from hypocentre.location.solver.search.starts import first_guess
 from hypocentre.location.solver.state import Problem, Workspace
-from hypocentre.traveltime.arrival import Packed
+from hypocentre.traveltime.arrival import Packed, is_flat
 
 # A wrong back-azimuth is opposite by chance one time in six or less.
 _MOSTLY = 2 / 3
@@ -80,6 +82,8 @@ def solve_events(
         origin.status = _find(model, options[0], sites, readings, state, start, trusted, origin)
         if origin.status == records.LOCATED:
             conclude(model, options[0], readings, state, origin, fits[first:last], own)
+            if _ran_away(model, readings, state.problem, origin):
+                origin.status = records.RAN_AWAY
             if len(traces):
                 copy_trace(state.search.best_log, traces[event])
 
@@ -111,7 +115,7 @@ def _find(
         if problem.free_epicentre and problem.n_stations < 2 and not problem.n_directions:
             return records.TOO_FEW_STATIONS
         if math.isnan(focus.x):
-            focus = first_guess(readings, problem)
+            focus = first_guess(readings, problem, 3)
         level_ground_km = _level_ground_km(model, problem)
         bound_depth(options, sites, problem, focus, level_ground_km)
         find_minima(*parts, start, trusted)
@@ -143,6 +147,19 @@ def _pose(options: Options, problem: Problem) -> None:
     problem.free_epicentre = not options.fix_epicentre
     problem.free_depth = math.isnan(options.fix_depth_km)
     problem.unknowns = problem.free_time + 2 * problem.free_epicentre + problem.free_depth
+
+
+@inlined
+def _ran_away(model: Packed, readings: Readings, problem: Problem, origin: Origin) -> bool:
+    """Whether the focus is too far off for the network to tell how far.
+
+    An array's slowness does tell that, in a global model.
+    """
+    for reading in readings:
+        if reading.kind == SLOWNESS and not is_flat(model, reading.phase, reading.distance_km):
+            return False
+    slant_km = math.hypot(origin.nearest_km, origin.focus.depth_km - problem.level_km)
+    return problem.free_epicentre > 0 and slant_km > FARTHEST_SIZES * problem.size_km
 
 
 @inlined

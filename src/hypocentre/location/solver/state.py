@@ -107,6 +107,17 @@ class Trail(Record):
     marks: Annotated[Rows[Mark], (Mark.dtype, (MOST_MARKS,))]
 
 
+class Line(Record):
+    """A line of sensors that is not upright; see `noise.line`."""
+
+    exists: int
+    east: float  # with `north`, its direction on the map
+    north: float
+    precision: float  # of the distance across it, in 1/km²
+    sag: float  # a focus y km across the line fits best sag × y² km back along it
+    matrix: Equations
+
+
 class Descent(Record):
     """The descent in progress."""
 
@@ -115,6 +126,7 @@ class Descent(Record):
     converged: int
     normal: Equations
     swept: Equations
+    line: Line
     log: Trace
     trail: Trail
 
@@ -180,6 +192,7 @@ class Profile(Record):
     nearest_km: float
     mean_km: float  # of the used sensors from the focus
     range_km: float  # how far off a focus may plausibly be
+    sag: float  # of `Line`, at the solution
     regular: int  # it is a parabola
     n_stops: Annotated[list[int], ("i8", (2,))]
     open: Annotated[list[int], ("i8", (2,))]  # it ended short of a bound

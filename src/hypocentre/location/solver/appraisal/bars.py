@@ -11,6 +11,7 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks, live, lowest, total, where
 from hypocentre.location.solver.geometry import focus_in
 from hypocentre.location.solver.matrices import NO_PRODUCTS, only, plus_products, scaled, set_totals
+from hypocentre.location.solver.noise.line import add_outer_product
 from hypocentre.location.solver.noise.normal import form_normal_equations
 from hypocentre.location.solver.noise.review import plausible_km, solve_all
 from hypocentre.location.solver.noise.shared import weigh
@@ -25,7 +26,7 @@ from hypocentre.location.solver.records import (
     Origin,
     Readings,
 )
-from hypocentre.location.solver.state import Descent, Noise, Problem, Profile
+from hypocentre.location.solver.state import Descent, Line, Noise, Problem, Profile
 
 # Jordan and Sverdrup's (1981) belief in stated errors, and that in defaults where nothing is spare.
 _PLAIN_BELIEF, _LEAST_BELIEF = 8.0, 2.0
@@ -72,6 +73,9 @@ def linear_errors(
     if problem.plain:
         _plain_level(readings, problem, noise, descent.misfit)
     _sum_over_picks(readings, noise, profile, focus)
+    line = descent.line
+    add_outer_product(profile.pick_normal, line.north, -line.east, line.precision)
+    profile.sag = line.sag
     profile.range_km = plausible_km(readings, problem, focus)
     solve_all(readings, problem, noise, descent, focus, False)
 
@@ -205,9 +209,25 @@ def add_source_side_error(problem: Problem, profile: Profile, origin: Origin) ->
 
 
 @inlined
-def add_curvature(profile: Profile, origin: Origin) -> None:
-    """A long ellipse bends about the stations: add the second moment of its sag, x² / 2R."""
-    variance_km2 = longest_km2(origin)
-    sag_km2 = variance_km2 * min(0.75 * variance_km2 / profile.mean_km**2, 1.0)
-    origin.covariance[EAST, EAST] += sag_km2
-    origin.covariance[NORTH, NORTH] += sag_km2
+def add_curvature(line: Line, profile: Profile, origin: Origin) -> None:
+    """A long ellipse bends about the stations: add the second moment of its sag, x² / 2R.
+
+    Beside a line of them it bends about the line, which moves it little or not at all along that.
+    """
+    covariance, east, north = origin.covariance, line.east, line.north
+    if not line.exists:
+        sag_km2 = _sag_km2(longest_km2(origin), 0.5 / profile.mean_km)
+        covariance[EAST, EAST] += sag_km2
+        covariance[NORTH, NORTH] += sag_km2
+        return
+    along_km2 = covariance[EAST, EAST] * east**2 + covariance[NORTH, NORTH] * north**2
+    along_km2 += 2 * covariance[EAST, NORTH] * east * north
+    across_km2, most = _across(covariance) - along_km2, 0.5 / profile.mean_km
+    add_outer_product(covariance, east, north, _sag_km2(across_km2, min(abs(profile.sag), most)))
+    add_outer_product(covariance, north, -east, _sag_km2(longest_km2(origin), most))
+
+
+@inlined
+def _sag_km2(variance_km2: float, per_km: float) -> float:
+    """The second moment of per_km × x² for a Gaussian x; a circle sags no more than it is wide."""
+    return variance_km2 * min(3 * variance_km2 * per_km**2, 1.0)

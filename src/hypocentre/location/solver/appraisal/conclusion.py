@@ -5,6 +5,7 @@ import math
 from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.jit.lanes import leading
 from hypocentre.location.solver import records
+from hypocentre.location.solver.appraisal.ambiguity import flag_ambiguity
 from hypocentre.location.solver.appraisal.bars import (
     add_curvature,
     add_source_side_error,
@@ -15,12 +16,11 @@ from hypocentre.location.solver.appraisal.interval import add_depth_errors, add_
 from hypocentre.location.solver.appraisal.profile import profile_depth
 from hypocentre.location.solver.appraisal.verdict import (
     depth_is_unresolved,
-    flag_ambiguity,
     flag_fragility,
     flag_position,
     judge_picks,
 )
-from hypocentre.location.solver.geometry import focus_in, offset_km, store
+from hypocentre.location.solver.geometry import apart_km, focus_in, offset_km, store
 from hypocentre.location.solver.ground import terrain_km
 from hypocentre.location.solver.records import (
     Direction,
@@ -39,12 +39,14 @@ from hypocentre.location.solver.search.candidates import (
 )
 from hypocentre.location.solver.search.descent import settle
 from hypocentre.location.solver.search.geiger import refine
-from hypocentre.location.solver.search.minima import try_mirrors
+from hypocentre.location.solver.search.mirrors import try_mirrors
 from hypocentre.location.solver.state import Workspace
 from hypocentre.traveltime.arrival import Packed
 
 # A depth that the picks do not resolve is held here under a local network: mid upper crust.
 DEFAULT_DEPTH_KM = 10.0
+# Holding it must not carry the focus off by many times its distance from the network.
+_STRAYED = 3.0
 
 
 @kernel
@@ -86,18 +88,21 @@ def conclude(
         lower = descent.misfit < misfit - margin
         if not lower and origin.depth_min_km <= rival.depth_km <= origin.depth_max_km:
             break
-        resume(*parts, rival)
+        resume(*parts, rival, True)
         if lower and deficit(search, search.current) < limit:
             prefer_current(readings, problem, descent, search)
         if search.best == best:
             return_to_best(*parts)
             break
-        try_mirrors(*parts)
+        try_mirrors(*parts, False)
+    if options.open_above and problem.free_depth:
+        try_mirrors(*parts, True)
+        return_to_best(*parts)
     problem.min_depth_km = origin.top_km
     origin.flag_bits |= records.OPPOSED_BACKAZIMUTHS * (-math.inf < problem.flip_odds < 0)
-    add_curvature(profile, origin)
+    add_curvature(descent.line, profile, origin)
     add_source_side_error(problem, profile, origin)
-    flag_ambiguity(problem, search, origin)
+    flag_ambiguity(problem, search, descent.line, profile, origin)
 
     default_km = options.default_depth_km
     if math.isnan(default_km):
@@ -124,7 +129,7 @@ def _hold_depth(
     fits: Rows[Fit],
     directions: Rows[Direction],
 ) -> None:
-    """Move the solution to the default depth, unless it fits far worse there.
+    """Move the solution to the default depth, unless it fits far worse there or strays.
 
     The error bars stay those of the free depth, about the new place: holding adds no knowledge.
     """
@@ -139,7 +144,8 @@ def _hold_depth(
     if descent.misfit - misfit > min(limit, 8 * misfit + 3):
         return
     held = settle(model, readings, problem, noise, descent, held, -math.inf)
-    if noise.kept < problem.unknowns or terrain_km(problem.terrain, held) < -depth_km:
+    strayed = apart_km(free, held) > _STRAYED * (state.profile.range_km + abs(depth_km))
+    if noise.kept < problem.unknowns or strayed or terrain_km(problem.terrain, held) < -depth_km:
         return
     store(held, origin.focus)
     judge_picks(model, readings, problem, noise, fits, directions, origin)

@@ -8,26 +8,20 @@ from hypocentre.jit import Rows, inlined, kernel
 from hypocentre.jit.lanes import blocks, where
 from hypocentre.location.solver import records
 from hypocentre.location.solver.appraisal.bars import longest_km2
-from hypocentre.location.solver.appraisal.interval import RIVAL_FACTOR
 from hypocentre.location.solver.equations import takes_part
-from hypocentre.location.solver.geometry import focus_in, offset_km, store, surface_km
+from hypocentre.location.solver.geometry import focus_in, surface_km
 from hypocentre.location.solver.ground import above_ground_km
 from hypocentre.location.solver.records import (
     BACKAZIMUTH,
-    DEPTH,
-    EAST,
-    NORTH,
     ONSET,
-    TIME,
     Direction,
     Fit,
     Focus,
     Origin,
     Readings,
 )
-from hypocentre.location.solver.search.candidates import deficit
 from hypocentre.location.solver.search.identify import suggest_cause
-from hypocentre.location.solver.state import Noise, Problem, Profile, Search
+from hypocentre.location.solver.state import Noise, Problem, Profile
 from hypocentre.phases import DEPTH_PHASES, NAMES
 from hypocentre.traveltime.arrival import (
     FLAT_RANGE_KM,
@@ -188,35 +182,3 @@ def flag_position(
         origin.flag_bits |= records.DEPTH_AT_LIMIT
     elif not math.isnan(next_interface_km(model, depth_km - margin_km, depth_km + margin_km)):
         origin.flag_bits |= records.DEPTH_ON_INTERFACE
-
-
-@kernel
-def flag_ambiguity(problem: Problem, search: Search, origin: Origin) -> None:
-    """Give the best other candidate that fits about as well but lies well outside the bars.
-
-    One that lies two or three times as far outside need only fit within so many times the limit.
-    The depth interval is widened to hold one within the limit itself.
-    """
-    focus, covariance = focus_in(origin.focus), origin.covariance
-    ee, en, nn = covariance[EAST, EAST], covariance[EAST, NORTH], covariance[NORTH, NORTH]
-    limit, least = RIVAL_FACTOR * origin.student**2, math.inf
-    up_km, down_km = focus.depth_km - origin.depth_min_km, origin.depth_max_km - focus.depth_km
-    margin_km = 0.25 * (up_km + down_km) + 0.01 * problem.scale
-    for index in range(search.n_candidates):
-        other, worse = focus_in(search.candidates[index]), deficit(search, index)
-        e, n = offset_km(focus, other)
-        deeper_km = other.depth_km - focus.depth_km
-        bars = max(deeper_km / (down_km + margin_km), -deeper_km / (up_km + margin_km))
-        if problem.free_epicentre and e * e + n * n > 1e-4 * problem.scale**2:
-            squared = (nn * e * e - 2 * en * e * n + ee * n * n) / (ee * nn - en * en)
-            bars = max(bars, math.sqrt(squared / limit))
-        if bars > 1 and worse < min(least, limit * min(bars, 3.0)):
-            least = worse
-            origin.flag_bits |= records.AMBIGUOUS
-            store(other, origin.alternative)
-            step = origin.to_alternative
-            step[EAST], step[NORTH] = e, n
-            step[TIME], step[DEPTH] = other.time_s - focus.time_s, deeper_km
-    if origin.flag_bits & records.AMBIGUOUS and least < limit:
-        origin.depth_min_km = min(origin.depth_min_km, origin.alternative.depth_km)
-        origin.depth_max_km = max(origin.depth_max_km, origin.alternative.depth_km)

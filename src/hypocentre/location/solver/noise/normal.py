@@ -5,6 +5,7 @@ import math
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks, live, load, negated, store, total, where
 from hypocentre.location.solver.matrices import NO_PRODUCTS, plus_products, scaled, set_totals
+from hypocentre.location.solver.noise.line import add_outer_product, measure_bend
 from hypocentre.location.solver.noise.shared import add_by_term, clear_sums, n_blocks
 from hypocentre.location.solver.records import DEPTH, EAST, NORTH, RESIDUAL, TIME, Reading, Readings
 from hypocentre.location.solver.state import Descent, Noise
@@ -19,7 +20,17 @@ def _used_residual_s(reading: Reading, used: bool) -> float:
 
 @kernel
 def form_normal_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
-    """Set `descent.normal` to [A r]ᵀ C⁻¹ [A r]."""
+    """Set `descent.normal` to [A r]ᵀ C⁻¹ [A r], with what a `line` of sensors adds."""
+    _sum_equations(readings, noise, descent)
+    line = descent.line
+    if line.exists:
+        if measure_bend(readings, noise, line):
+            _sum_equations(readings, noise, descent)
+        add_outer_product(descent.normal, line.north, -line.east, line.precision)
+
+
+@kernel
+def _sum_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
     count, sums, fitted = noise.n_terms, noise.sums, noise.fitted
     upper = NO_PRODUCTS
     for column in range(5):

@@ -58,7 +58,7 @@ def attempt(
     focus = settle(model, readings, problem, noise, descent, basin, to_beat)
     end, trail.open = trail.met, False
     if end == NOBODY:
-        row = _add(readings, problem, noise, descent, search, focus)
+        row = _add(readings, problem, noise, descent, search, focus, True)
         store(basin, row.basin)
         row.signature, end = digest, search.current
         leave_mark(readings, problem, noise, trail, focus)
@@ -81,6 +81,7 @@ def _add(
     descent: Descent,
     search: Search,
     focus: Focus,
+    may_win: bool,
 ) -> Candidate:
     index = min(search.n_candidates, MOST_CANDIDATES - 1)
     index -= index == search.best and index < search.n_candidates
@@ -95,7 +96,7 @@ def _add(
     search.n_candidates, search.current = max(search.n_candidates, index + 1), index
     same = _is_at_best(problem, search, focus)
     search.confirmations += same and index > 0
-    if index == 0 or deficit(search, index) < -1e-7:
+    if index == 0 or (may_win and deficit(search, index) < -1e-7):
         search.confirmations *= same and index > 0
         prefer_current(readings, problem, descent, search)
     return row
@@ -157,10 +158,11 @@ def resume(
     descent: Descent,
     search: Search,
     start: Focus,
+    may_win: bool,
 ) -> None:
     """Add the solution that is reached from a focus that fits about as well as the best."""
     focus = settle_as_best(model, readings, problem, noise, descent, search, start)
-    _add(readings, problem, noise, descent, search, focus)
+    _add(readings, problem, noise, descent, search, focus, may_win)
 
 
 @kernel

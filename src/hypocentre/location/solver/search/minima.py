@@ -6,13 +6,11 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import leading
 from hypocentre.location.solver.equations import is_datum
 from hypocentre.location.solver.geometry import apart_km, focus_in
-from hypocentre.location.solver.ground import ceiling_km
 from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.candidates import (
     attempt,
     best_focus,
     is_raised,
-    resume,
 )
 from hypocentre.location.solver.search.descent import (
     LATER_ONSETS,
@@ -20,13 +18,14 @@ from hypocentre.location.solver.search.descent import (
     MEASURED,
     TIGHT,
 )
+from hypocentre.location.solver.search.mirrors import try_mirrors
 from hypocentre.location.solver.search.starts import (
     along_backazimuth,
+    beside_first,
     coarse_search,
     first_guess,
     half_turn,
     measure_network,
-    mirror_image,
     off_the_line,
 )
 from hypocentre.location.solver.state import (
@@ -48,8 +47,9 @@ _WELL_FITTED_S, _LOCAL_KM = 0.5, 100.0
 _DEPTH_FACTORS = (0.15, 0.5, 1.8, 4.5, 14.0, 30.0, 58.0)
 # Of the network's size, for starts along a back-azimuth.
 _RANGE_FACTORS = (0.5, 4.0, 30.0, 200.0)
-# Sensors whose extent along an axis is less than this part of their widest lie near a plane.
-_THIN = 0.3
+# Times have a cusp at a sensor, so starts lie on each side of the first to record; see
+# `beside_first`.
+_SIDES = (1.0, 0.0, -1.5)
 
 
 @kernel
@@ -107,10 +107,10 @@ def find_minima(
     state = (model, readings, problem, noise, descent, search)
     search.n_candidates = search.best = search.confirmations = descent.trail.count = 0
     typical_km = min(0.25 * problem.size_km, 10.0)
-    guess = first_guess(readings, problem)
+    guess = first_guess(readings, problem, 3)
     under = guess if problem.free_epicentre else given
     guess = Focus(under.x, under.y, under.z, guess.depth_km + typical_km, 0.0)
-    measure_network(readings, problem, search, guess)
+    measure_network(readings, problem, search, descent.line, guess)
     if not math.isnan(given.x):
         depth_km = guess.depth_km if math.isnan(given.depth_km) else given.depth_km
         attempt(*state, Focus(given.x, given.y, given.z, depth_km, 0.0), TIGHT, NOBODY)
@@ -118,7 +118,7 @@ def find_minima(
             return
     start, doubt = guess, _EVERYTHING
     if problem.linear and problem.free_epicentre and problem.n_stations > 2:
-        start = off_the_line(search, guess, problem.size_km / 3)
+        start = off_the_line(descent.line, guess, problem.size_km / 3)
     # Only many readings can show their own spread, whatever blunders are among them.
     for manner in (MEASURED, TIGHT) if problem.count >= _FEW_PICKS else (TIGHT, LOOSE):
         if doubt == _EVERYTHING and (problem.robust or manner == TIGHT):
@@ -127,32 +127,7 @@ def find_minima(
     if doubt:
         _search_widely(*state, guess, start, typical_km, doubt)
 
-    try_mirrors(*state)
-
-
-@kernel
-def try_mirrors(
-    model: Packed,
-    readings: Readings,
-    problem: Problem,
-    noise: Noise,
-    descent: Descent,
-    search: Search,
-) -> None:
-    """Sensors near a plane cannot tell one side of it from the other."""
-    state, thin = (model, readings, problem, noise, descent, search), search.scatter_km2
-    widest_km2 = max(thin[0, 0], thin[1, 1], thin[2, 2])
-    for axis in range(3):
-        if thin[axis, axis] <= _THIN**2 * widest_km2:
-            best = best_focus(search)
-            twin = mirror_image(search, axis, best)
-            depth_km = min(max(twin.depth_km, ceiling_km(problem, twin)), problem.max_depth_km)
-            if abs(depth_km - twin.depth_km) < 0.25 * apart_km(best, twin):
-                where = twin if problem.free_epicentre else best
-                resume(*state, Focus(where.x, where.y, where.z, depth_km, best.time_s))
-    # Nor can back-azimuths that may be reversed tell one side of a borehole from the other.
-    if problem.flip_odds > -math.inf and problem.n_directions and problem.free_epicentre:
-        resume(*state, half_turn(search, best_focus(search)))
+    try_mirrors(*state, False)
 
 
 @inlined
@@ -179,6 +154,11 @@ def _search_widely(
             if search.nodes[index].cost < math.inf:
                 manner = TIGHT if index % 2 else LOOSE
                 attempt(*state, focus_in(search.nodes[index]), manner, NOBODY)
+        # From below a slow surface layer, no descent finds a source that lies in it.
+        for inward in _SIDES:
+            start = beside_first(readings, problem, descent.line, inward)
+            attempt(*state, start, LOOSE, NOBODY)
+            attempt(*state, start, TIGHT, NOBODY)
         for factor in _RANGE_FACTORS:
             start = along_backazimuth(readings, factor * problem.size_km, guess.depth_km)
             if not math.isnan(start.x):

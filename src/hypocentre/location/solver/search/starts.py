@@ -11,6 +11,7 @@ from hypocentre.location.solver.geometry import (
     east_north,
     focus_at,
     focus_in,
+    moved,
     offset_km,
     store,
     surface_km,
@@ -32,13 +33,17 @@ from hypocentre.location.solver.records import (
     Readings,
 )
 from hypocentre.location.solver.sorting import least_key, median_key
-from hypocentre.location.solver.state import Node, Problem, Search
+from hypocentre.location.solver.state import Line, Node, Problem, Search
 from hypocentre.traveltime.arrival import Packed
 
 _WIDEST_CELL_KM = 1500.0
 _LATEST_S = 1e12  # puts readings that have no clock after all that have
 # Sensors lie near a line if their spread across it is less than this part of that along it.
 _SLENDER = 0.2
+# Of the network's size: a start this near a sensor shares its soil, however thin that is.
+_BESIDE = 0.003
+# A line whose plunge has a cosine under this is a borehole, and has no sides.
+_UPRIGHT = 0.5
 
 
 @kernel
@@ -50,10 +55,10 @@ def median_residual_s(readings: Readings) -> float:
 
 
 @kernel
-def first_guess(readings: Readings, problem: Problem) -> Focus:
-    """Under the three earliest picks, which are surely nearer the focus than most.
+def first_guess(readings: Readings, problem: Problem, count: int) -> Focus:
+    """Among the sensors of so many earliest picks, which are surely nearer the focus than most.
 
-    With fewer stations than that, it lies along a back-azimuth if there is one.
+    With fewer than three stations, it lies along a back-azimuth if there is one.
     """
     if problem.n_stations < 3:
         start = along_backazimuth(readings, problem.size_km / 2, problem.level_km)
@@ -68,7 +73,7 @@ def first_guess(readings: Readings, problem: Problem) -> Focus:
         if reading.partner != NOBODY:
             reading.key -= readings[reading.partner].time_s
     after_s = -math.inf
-    for rank in range(3):
+    for rank in range(count):
         first, first_s = least_key(readings, after_s)
         if first < len(readings):
             # Unequal parts, so as not to start on a line of symmetry of the network.
@@ -104,7 +109,9 @@ def along_backazimuth(readings: Readings, distance_km: float, depth_km: float) -
 
 
 @kernel
-def measure_network(readings: Readings, problem: Problem, search: Search, centre: Focus) -> None:
+def measure_network(
+    readings: Readings, problem: Problem, search: Search, line: Line, centre: Focus
+) -> None:
     """Find the sensors' middle, east, north and down from under `centre`, and their axes."""
     here, (east, north) = surface_km(centre), east_north((centre.x, centre.y, centre.z))
     store(centre, search.centre)
@@ -124,16 +131,27 @@ def measure_network(readings: Readings, problem: Problem, search: Search, centre
     widest_km2 = max(scatter[0, 0], scatter[1, 1], scatter[2, 2])
     across_km2 = scatter[0, 0] + scatter[1, 1] + scatter[2, 2] - widest_km2
     problem.linear = across_km2 < _SLENDER**2 * widest_km2
+    longest = 0 if scatter[0, 0] == widest_km2 else 1 if scatter[1, 1] == widest_km2 else 2
+    level = math.hypot(search.axes[longest, 0], search.axes[longest, 1])
+    azimuth = math.atan2(search.axes[longest, 0], search.axes[longest, 1])
+    line.exists, line.precision = problem.linear and level > _UPRIGHT, 0.0
+    line.east, line.north = math.sin(azimuth), math.cos(azimuth)
 
 
 @kernel
-def off_the_line(search: Search, centre: Focus, away_km: float) -> Focus:
+def off_the_line(line: Line, centre: Focus, away_km: float) -> Focus:
     """A focus moved sideways from a line of sensors, on which times do not change across it."""
-    scatter, longest = search.scatter_km2, 0
-    for axis in range(3):
-        longest = axis if scatter[axis, axis] > scatter[longest, longest] else longest
-    azimuth = math.atan2(search.axes[longest, 0], search.axes[longest, 1]) + math.pi / 2
-    return _along(centre, azimuth, away_km, centre.depth_km)
+    return _along(centre, math.atan2(line.north, -line.east), away_km, centre.depth_km)
+
+
+@kernel
+def beside_first(readings: Readings, problem: Problem, line: Line, inward: float) -> Focus:
+    """Just under the first sensor to record, moved so many times towards the middle of three."""
+    first, middle = first_guess(readings, problem, 1), first_guess(readings, problem, 3)
+    east_km, north_km = offset_km(first, middle)
+    beside_km = _BESIDE * problem.size_km
+    start = moved(first, inward * east_km, inward * north_km, 0.0, first.depth_km + beside_km)
+    return off_the_line(line, start, beside_km)
 
 
 @kernel
