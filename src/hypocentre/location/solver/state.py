@@ -113,6 +113,9 @@ class Line(Record):
     exists: int
     east: float  # with `north`, its direction on the map
     north: float
+    slope: float  # b
+    quartic: float  # S
+    chord_km: float  # 0, but while a saddle is being left
     precision: float  # of the distance across it, in 1/km²
     sag: float  # a focus y km across the line fits best sag × y² km back along it
     matrix: Equations

@@ -11,7 +11,7 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks, live, lowest, total, where
 from hypocentre.location.solver.geometry import focus_in
 from hypocentre.location.solver.matrices import NO_PRODUCTS, only, plus_products, scaled, set_totals
-from hypocentre.location.solver.noise.line import add_outer_product
+from hypocentre.location.solver.noise.line import add_along, variance_along
 from hypocentre.location.solver.noise.normal import form_normal_equations
 from hypocentre.location.solver.noise.review import plausible_km, solve_all
 from hypocentre.location.solver.noise.shared import weigh
@@ -74,7 +74,7 @@ def linear_errors(
         _plain_level(readings, problem, noise, descent.misfit)
     _sum_over_picks(readings, noise, profile, focus)
     line = descent.line
-    add_outer_product(profile.pick_normal, line.north, -line.east, line.precision)
+    add_along(profile.pick_normal, line.north, -line.east, line.precision)
     profile.sag = line.sag
     profile.range_km = plausible_km(readings, problem, focus)
     solve_all(readings, problem, noise, descent, focus, False)
@@ -220,11 +220,9 @@ def add_curvature(line: Line, profile: Profile, origin: Origin) -> None:
         covariance[EAST, EAST] += sag_km2
         covariance[NORTH, NORTH] += sag_km2
         return
-    along_km2 = covariance[EAST, EAST] * east**2 + covariance[NORTH, NORTH] * north**2
-    along_km2 += 2 * covariance[EAST, NORTH] * east * north
-    across_km2, most = _across(covariance) - along_km2, 0.5 / profile.mean_km
-    add_outer_product(covariance, east, north, _sag_km2(across_km2, min(abs(profile.sag), most)))
-    add_outer_product(covariance, north, -east, _sag_km2(longest_km2(origin), most))
+    across_km2, most = variance_along(covariance, north, -east), 0.5 / profile.mean_km
+    add_along(covariance, east, north, _sag_km2(across_km2, min(abs(profile.sag), most)))
+    add_along(covariance, north, -east, _sag_km2(longest_km2(origin), most))
 
 
 @inlined

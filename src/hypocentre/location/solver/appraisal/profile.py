@@ -11,7 +11,7 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.location.solver.equations import evaluate, n_vanished
 from hypocentre.location.solver.geometry import offset_km
 from hypocentre.location.solver.matrices import copy_equations
-from hypocentre.location.solver.noise.normal import form_normal_equations
+from hypocentre.location.solver.noise.normal import form_normal_equations, leave_saddle
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
@@ -147,6 +147,8 @@ def _refit(
         focus = follow(descent, focus, depth_km)[0]
         evaluate(model, readings, problem, focus)
         form_normal_equations(readings, noise, descent)
+        if descent.line.exists:
+            leave_saddle(readings, noise, descent)
         # A depth at which used phases do not exist must not look better for having fewer picks.
         descent.normal[RESIDUAL, RESIDUAL] += limit * n_vanished(readings)
         eliminate(problem, descent, 0.0)

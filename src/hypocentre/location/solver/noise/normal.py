@@ -5,7 +5,7 @@ import math
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import blocks, live, load, negated, store, total, where
 from hypocentre.location.solver.matrices import NO_PRODUCTS, plus_products, scaled, set_totals
-from hypocentre.location.solver.noise.line import add_outer_product, measure_bend
+from hypocentre.location.solver.noise.line import add_along, bent_columns, chord_km, measure_bend
 from hypocentre.location.solver.noise.shared import add_by_term, clear_sums, n_blocks
 from hypocentre.location.solver.records import DEPTH, EAST, NORTH, RESIDUAL, TIME, Reading, Readings
 from hypocentre.location.solver.state import Descent, Noise
@@ -21,16 +21,28 @@ def _used_residual_s(reading: Reading, used: bool) -> float:
 @kernel
 def form_normal_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
     """Set `descent.normal` to [A r]ᵀ C⁻¹ [A r], with what a `line` of sensors adds."""
-    _sum_equations(readings, noise, descent)
     line = descent.line
     if line.exists:
-        if measure_bend(readings, noise, line):
-            _sum_equations(readings, noise, descent)
-        add_outer_product(descent.normal, line.north, -line.east, line.precision)
+        _sum_equations(readings, noise, descent, True)
+        measure_bend(line, descent.normal)
+    _sum_equations(readings, noise, descent, False)
 
 
 @kernel
-def _sum_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
+def leave_saddle(readings: Readings, noise: Noise, descent: Descent) -> bool:
+    """If the focus is on a saddle, replace its normal equations by those of a step off it."""
+    line = descent.line
+    line.chord_km = chord_km(line, descent.normal)
+    saddle = line.chord_km != 0
+    if saddle:
+        _sum_equations(readings, noise, descent, False)
+    line.chord_km = 0.0
+    return saddle
+
+
+@kernel
+def _sum_equations(readings: Readings, noise: Noise, descent: Descent, in_square: bool) -> None:
+    line = descent.line
     count, sums, fitted = noise.n_terms, noise.sums, noise.fitted
     upper = NO_PRODUCTS
     for column in range(5):
@@ -38,9 +50,12 @@ def _sum_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
     for number, reading in enumerate(blocks(readings)):
         used = live(reading) & (reading.weight > 0)
         present = used & negated(math.isnan(reading.residual_s))
+        first, second = reading.by_east, reading.by_north
+        if line.exists:
+            first, second = bent_columns(reading, line, in_square)
         row = (
-            where(present, reading.by_east, 0.0),
-            where(present, reading.by_north, 0.0),
+            where(present, first, 0.0),
+            where(present, second, 0.0),
             where(present, reading.by_time, 0.0),
             where(present, reading.by_depth, 0.0),
             _used_residual_s(reading, used),
@@ -71,6 +86,8 @@ def _sum_equations(readings: Readings, noise: Noise, descent: Descent) -> None:
         )
         upper = plus_products(upper, own, terms)
     set_totals(upper, descent.normal)
+    if line.exists and not in_square:
+        add_along(descent.normal, line.north, -line.east, line.precision)
     descent.misfit = max(descent.normal[RESIDUAL, RESIDUAL], 0.0)
 
 

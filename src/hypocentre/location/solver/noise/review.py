@@ -200,8 +200,5 @@ def evidence(readings: Readings, problem: Problem, noise: Noise, descent: Descen
     for onsets in (True, False):
         blunders, sound = tally(readings, problem, onsets)
         logs += math.lgamma(blunders) + math.lgamma(sound) - math.lgamma(blunders + sound)
-    # Raising the levels can win back the misfit and no more, though a singular system may say so.
-    lowered = max(noise.pick.value / noise.pick.wanted, noise.model.value / noise.model.wanted, 1.0)
-    most = 0.5 * (descent.misfit + noise.kept * math.log(lowered))
-    logs += noise.log_volume + min(noise.pick.gain + noise.model.gain, most)
+    logs += noise.log_volume + noise.pick.gain + noise.model.gain
     return logs - 0.5 * (descent.misfit + noise.log_det)

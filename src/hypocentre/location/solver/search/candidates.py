@@ -166,6 +166,34 @@ def resume(
 
 
 @kernel
+def reweigh(
+    model: Packed,
+    readings: Readings,
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+    start: Focus,
+    readmit: bool,
+) -> None:
+    """Add the solution that is reached from a focus if the model, and no pick, is to blame.
+
+    The picks' errors start as expected and the model's as the best candidate's. If its outliers
+    are readmitted, the model's errors start twice as large.
+    """
+    noise.pick.value = 1.0
+    noise.model.value = search.candidates[search.best].model_level * (4 if readmit else 1)
+    for reading in blocks(readings):
+        reading.inlier, reading.phase = reading.best_inlier | readmit, reading.best_phase
+    descent.log.count, search.current = 0, NOBODY
+    start = within_bounds(problem, start)
+    evaluate(model, readings, problem, start)
+    to_beat = search.candidates[search.best].evidence
+    focus = settle(model, readings, problem, noise, descent, start, to_beat)
+    _add(readings, problem, noise, descent, search, focus, True)
+
+
+@kernel
 def return_to_best(
     model: Packed,
     readings: Readings,

@@ -15,7 +15,7 @@ from hypocentre.location.solver.equations import evaluate
 from hypocentre.location.solver.geometry import apart_km, moved, store
 from hypocentre.location.solver.ground import ceiling_km, within_bounds
 from hypocentre.location.solver.matrices import WIDEST, copy_equations, sweep
-from hypocentre.location.solver.noise.normal import form_normal_equations, misfit_at
+from hypocentre.location.solver.noise.normal import form_normal_equations, leave_saddle, misfit_at
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
@@ -161,7 +161,7 @@ def iterate(
     # where the slope tells if the kink is the minimum.
     past_km = _PAST_INTERFACE_KM * problem.scale
     kink_km = next_interface_km(model, focus.depth_km - 2 * past_km, focus.depth_km + 2 * past_km)
-    descent.converged = False
+    descent.converged = saddle = False
     for iteration in range(61):
         settled, before = True, descent.cauchy
         if before > 0:
@@ -171,6 +171,7 @@ def iterate(
         form_normal_equations(readings, noise, descent)
         if problem.tracing:
             _log(readings, descent, focus, step_km, damping)
+        saddle = descent.line.exists > 0 and leave_saddle(readings, noise, descent)
         if iteration == 60:
             break
         # A gain of 1 in the misfit is a move of one sigma.
@@ -222,6 +223,8 @@ def iterate(
             if settled:
                 descent.converged = True
                 break
+    if saddle:
+        form_normal_equations(readings, noise, descent)
     return focus
 
 

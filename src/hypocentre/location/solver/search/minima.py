@@ -11,6 +11,7 @@ from hypocentre.location.solver.search.candidates import (
     attempt,
     best_focus,
     is_raised,
+    reweigh,
 )
 from hypocentre.location.solver.search.descent import (
     LATER_ONSETS,
@@ -185,6 +186,15 @@ def _search_widely(
             if search.nodes[index].cost < math.inf:
                 manner = LOOSE if index % 2 else TIGHT
                 attempt(*state, focus_in(search.nodes[index]), manner, NOBODY)
+
+    # Many picks tell a wrong model from bad picks, but either view has minima of its own.
+    if doubt & _EPICENTRE and problem.count > _FEW_PICKS and problem.model_error > 0:
+        for inward in _SIDES:
+            if problem.free_epicentre and is_raised(search.candidates[search.best]):
+                reweigh(*state, beside_first(readings, problem, descent.line, inward), False)
+        reweigh(*state, best_focus(search), True)
+        if search.candidates[search.best].pick_level > 2:
+            reweigh(*state, best_focus(search), False)
 
     # Among few picks, one blunder can pull the solution so far that sound picks look bad.
     if doubt & _BLUNDERS and problem.robust and problem.unknowns < problem.count <= _FEW_PICKS:
