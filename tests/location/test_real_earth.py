@@ -108,7 +108,14 @@ def test_random_problems_have_few_confident_misses_and_lost_minima():
     # Rates of 0.1% and 0.2% give more than this once in a hundred draws.
     assert table["strict_miss"].sum() <= 4
     assert table["lost_minimum"].sum() <= 7
-    assert table.query("family == 'flat'")["warned"].mean() < 0.4
+    # Smaller ones may be buried, and every focus then has a twin across their plane.
+    surface = table.query(f"family == 'flat' and aperture_km > {sweep.DEEPEST_SENSOR_KM}")
+    assert surface["warned"].mean() < 0.4
+
+
+def test_random_problems_in_wrong_models_have_few_lost_minima():
+    # A rate of 0.5% gives more than this once in a hundred draws.
+    assert sweep.sweep(480, seed=7, wrong=True)["lost_minimum"].sum() <= 6
 
 
 def test_one_station_with_a_direction_has_true_bars(placed):

@@ -15,7 +15,7 @@ from hypocentre.errors import InputError
 from hypocentre.phases import NAMES, SB, SG, SN, S, phase_code
 from hypocentre.stations.codes import split_code
 from hypocentre.stations.selection import Selection
-from hypocentre.tables import event_ids, microseconds, utc_times
+from hypocentre.tables import event_ids, microseconds, spare_nanoseconds, utc_times
 
 Texts = NDArray[np.object_]
 
@@ -159,7 +159,7 @@ def as_readings(
         events=Groups(index, len(names)),
         site=_sites(picks, index),
         phase=phase,
-        seconds=(time_us - start_us[index]) / 1e6,
+        seconds=(time_us - start_us[index]) / 1e6 + spare_nanoseconds(picks["time"]) / 1e9,
         uncertainty_s=np.where(given_s > 0, given_s, default_s)
         / np.where(weight > 0, weight, 1) ** 0.5,
         stated=(given_s > 0) | (time_error_s is not None),

@@ -22,11 +22,20 @@ from hypocentre.location.terms import VaryingTerms, pick_terms_s
 from hypocentre.phases import LG, NAMES, UNKNOWN, arriving_wave, is_amplitude, phase_code
 from hypocentre.stations.matching import match_stations
 from hypocentre.stations.selection import at_stations
-from hypocentre.tables import UNASSOCIATED, event_ids, microseconds
+from hypocentre.tables import (
+    UNASSOCIATED,
+    event_ids,
+    in_nanoseconds,
+    microseconds,
+    spare_nanoseconds,
+)
+from hypocentre.tables.planes import network_size_km
 from hypocentre.traveltime.arrival import Packed
 from hypocentre.traveltime.model import Model
 
 _ARRIVES_AS_S = np.array([arriving_wave(name) == "S" for name in NAMES], np.int64)
+# A microsecond is a few millimetres of path. In a wider network, finer digits are only noise.
+_NANOSECONDS_WITHIN_KM = 1.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +78,10 @@ class Batch:
     phases: Integers
     term_s: Floats
     exclusions: list[Exclusion]
+
+    def fine_events(self) -> NDArray[np.bool_]:
+        """Which events are solved to the nanosecond."""
+        return np.diff(np.searchsorted(np.flatnonzero(self.picks["fine"]), self.offsets)) > 0
 
 
 def make_batch(table: pd.DataFrame, job: Job) -> Batch:
@@ -116,6 +129,10 @@ def make_batch(table: pd.DataFrame, job: Job) -> Batch:
 
     picks = Pick.zeros(len(time_us))
     picks["time_s"] = (time_us - np.repeat(reference_us, counts)) / 1e6 - term_s[order]
+    if in_nanoseconds(table["time"]) and network_size_km(job.stations) < _NANOSECONDS_WITHIN_KM:
+        spare_ns = spare_nanoseconds(table["time"])[order]
+        picks["time_s"] += spare_ns / 1e9
+        picks["fine"] = spare_ns != 0
     picks["sigma_s"] = column_or(table, "uncertainty_s", np.nan)[order]
     picks["weight"] = (column_or(table, "weight", 1.0) * station_weight)[order]
     picks["site"], picks["phase"] = station_rows[order], phases[order]

@@ -21,7 +21,7 @@ from hypocentre.location.solver.records import (
     Origin,
 )
 from hypocentre.location.solving import NOWHERE, Solved
-from hypocentre.tables import utc_times
+from hypocentre.tables import split_microseconds, utc_times
 
 COVARIANCES = {
     "cov_ee": (EAST, EAST),
@@ -56,7 +56,7 @@ def origins_table(batch: Batch, solved: Solved, job: Job) -> pd.DataFrame:
     columns = {
         "event": batch.events,
         "status": labelled(["failed", "located"], located),
-        **focus_columns(focus, batch.reference_us),
+        **focus_columns(focus, batch),
         "rms_s": known(origins["rms_s"]),
         "n_picks": np.diff(batch.offsets),
         **{name: origins[name] * located for name in ("n_used", "n_stations")},
@@ -80,7 +80,7 @@ def origins_table(batch: Batch, solved: Solved, job: Job) -> pd.DataFrame:
         **{f"alternative_{k}": v for k, v in _position(alternative).items()},
         **_from_picks_alone(origins, located, confidence_pct),
         "model_share": known(origins["model_share"]),
-        **{f"second_{k}": v for k, v in focus_columns(solved.seconds, batch.reference_us).items()},
+        **{f"second_{k}": v for k, v in focus_columns(solved.seconds, batch).items()},
     }
     if batch.packed.hung:
         columns["datum_m"] = known(1000 * origins["datum_km"])
@@ -97,17 +97,20 @@ def trace_table(batch: Batch, solved: Solved) -> pd.DataFrame:
         {
             "event": batch.events[event],
             "iteration": iteration,
-            **focus_columns(rows, batch.reference_us[event]),
+            **focus_columns(rows, batch, event),
             **{name: rows[name] for name in ("rms_s", "step_km", "damping")},
         }
     )
 
 
-def focus_columns(focus: NDArray[Any], reference_us: Integers) -> dict[str, Any]:
-    """time, latitude, longitude and depth_km of an array of `Place`."""
-    later_us = np.rint(np.nan_to_num(focus["time_s"]) * 1e6).astype(np.int64)
-    time_us = np.where(np.isnan(focus["time_s"]), _NO_TIME, reference_us + later_us)
-    return {"time": utc_times(time_us), **_position(focus)}
+def focus_columns(
+    focus: NDArray[Any], batch: Batch, events: Integers | slice = slice(None)
+) -> dict[str, Any]:
+    """time, latitude, longitude and depth_km of an array of `Place`, for some of the events."""
+    later_us, spare_ns = split_microseconds(np.nan_to_num(focus["time_s"]) * 1e6, np.inf)
+    time_us = np.where(np.isnan(focus["time_s"]), _NO_TIME, batch.reference_us[events] + later_us)
+    spare_ns = spare_ns * batch.fine_events()[events]
+    return {"time": utc_times(time_us, spare_ns), **_position(focus)}
 
 
 def labelled(labels: list[str], index: ArrayLike) -> pd.api.extensions.ExtensionArray:

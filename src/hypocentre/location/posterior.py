@@ -53,7 +53,7 @@ def with_posterior(locations: Locations, batch: Batch, job: Job) -> Locations:
     posterior = pd.DataFrame(
         {
             "event": batch.events[events],
-            **focus_columns(rows[:, :5].copy().view(Place.dtype)[:, 0], batch.reference_us[events]),
+            **focus_columns(rows[:, :5].copy().view(Place.dtype)[:, 0], batch, events),
             "east_km": rows[:, 5 + EAST],
             "north_km": rows[:, 5 + NORTH],
         }

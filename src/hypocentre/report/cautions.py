@@ -57,7 +57,7 @@ def _sentence(flag: str, origin: Origin, scale: Scale) -> str:
     if flag == "second_event":
         when = ""
         if pd.notna(origin["second_time"]) and pd.notna(origin["time"]):
-            later_s = (origin["second_time"] - origin["time"]).total_seconds()
+            later_s = (origin["second_time"] - origin["time"]) / pd.Timedelta(seconds=1)
             apart = f"{scale.time(abs(later_s))} {'later' if later_s >= 0 else 'earlier'}"
             when = f", and began {apart}, at {scale.moment(origin['second_time'])}"
         return f"{words} It lies at {_place(origin, 'second_', scale)}{when}."

@@ -101,7 +101,7 @@ def pick_columns(
 
 def _with_intervals(picks: pd.DataFrame, origin_time: pd.Timestamp | pd.Series) -> pd.DataFrame:
     """Without a clock a time means nothing, so an S is shown from its station's P."""
-    observed_s = (picks["time"] - origin_time).dt.total_seconds().to_numpy(copy=True)
+    observed_s = (picks["time"] - origin_time).to_numpy() / np.timedelta64(1, "s")
     clockless = np.isnan(observed_s)
     if "sp_only" in picks:
         clockless |= picks["sp_only"].isin([True]).to_numpy()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +37,7 @@ _OF_SELECTION = {
     "min_distance_km": "--min-distance",
     "max_distance_km": "--max-distance",
 }
+_NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
 _OF_MAGNITUDES = {"kind": "--magnitude", "ml": "--ml-coefficients", "md": "--md-coefficients"}
 
 
@@ -44,7 +46,7 @@ def source_facts(locations: Locations, given: Sequence[str] = ()) -> Facts:
     model, coordinates = locations.model, locations.coordinates
     facts = [
         ("Model", model.name),
-        ("Read as", model.description),
+        ("Read as", _in_unit(model.description, coordinates)),
         ("Stations", source_of(locations.stations) or "table"),
         ("Frame", coordinates.words if coordinates else ""),
         ("Options", " ".join([*_changed(locations.settings, coordinates), *given])),
@@ -58,6 +60,20 @@ def option_words(flag: str, value: Any) -> str:
         return flag
     parts = value if isinstance(value, tuple | list | set | frozenset) else [value]
     return f"{flag} {','.join(f'{x:.12g}' if isinstance(x, float) else str(x) for x in parts)}"
+
+
+def _in_unit(words: str, coordinates: Coordinates | None) -> str:
+    """With the lengths in km, and any list that leads up to one, in the frame's unit."""
+    if coordinates is None or coordinates.unit == "km":
+        return words
+
+    def converted(lengths: re.Match[str]) -> str:
+        scaled = re.sub(_NUMBER, lambda km: f"{float(km[0]) * coordinates.per_km():g}", lengths[1])
+        return f"{scaled} {coordinates.unit}"
+
+    return re.sub(
+        rf"((?:{_NUMBER}(?: to | by | × | and |-))*{_NUMBER}) km\b(?!/)", converted, words
+    )
 
 
 def _changed(settings: Settings, coordinates: Coordinates | None) -> list[str]:

@@ -23,9 +23,13 @@ def format_numbers(values: ArrayLike, decimals: int, *, signed: bool = False) ->
 
 
 def format_time(time: datetime, *, date: bool = True, fine: bool = False) -> str:
-    """A UTC time to the ms or the `fine` µs, in ISO 8601 or as the time of day; NaT is a dash."""
+    """A UTC time to the ms or the `fine` µs, in ISO 8601 or as the time of day; NaT is a dash.
+
+    A fine time that has nanoseconds keeps them.
+    """
     if time != time:
         return MISSING
     rounded = time.replace(tzinfo=None) + timedelta(microseconds=0 if fine else 500)
     text = rounded.isoformat(timespec="microseconds" if fine else "milliseconds")
+    text += f"{spare_ns:03}" if fine and (spare_ns := getattr(time, "nanosecond", 0)) else ""
     return f"{text}Z" if date else text.partition("T")[2]

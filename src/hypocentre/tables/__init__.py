@@ -5,17 +5,19 @@ A table read from a file has its line numbers as an index named `line` and the f
 """
 
 from hypocentre.tables.columns import (
-    FINER_TIMES,
     TIME_DTYPE,
     RowError,
     check_choice,
     check_number,
     check_text,
     check_time,
+    in_nanoseconds,
     line_of,
     microseconds,
     refuse,
     source_of,
+    spare_nanoseconds,
+    split_microseconds,
     utc_times,
     with_columns,
 )
@@ -46,7 +48,6 @@ DEFAULT_VP_VS = 1.73
 __all__ = [
     "DEFAULT_EVENT",
     "DEFAULT_VP_VS",
-    "FINER_TIMES",
     "LONGEST_EVENT_S",
     "NEUTRAL",
     "ONSETS",
@@ -67,11 +68,14 @@ __all__ = [
     "check_text",
     "check_time",
     "event_ids",
+    "in_nanoseconds",
     "line_of",
     "microseconds",
     "refuse",
     "report_unassociated",
     "source_of",
+    "spare_nanoseconds",
+    "split_microseconds",
     "stated_distance_km",
     "utc_times",
     "with_columns",

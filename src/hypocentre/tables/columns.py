@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from hypocentre.errors import InputError, listed, warn
 
 TIME_DTYPE: Final = "datetime64[us, UTC]"
-FINER_TIMES = "times are kept to the microsecond; these are finer, and were rounded"
+_NO_TIME = np.iinfo(np.int64).min
+_NANOSECONDS_REACH_US = np.iinfo(np.int64).max // 1000 - 1
 A_DELAY = (-86400, 86400, "a number of seconds")
 A_WEIGHT = (0, 1e6, "zero or more")
 
@@ -45,14 +46,50 @@ def refuse(table: pd.DataFrame, bad: ArrayLike, message: Callable[[pd.Series], s
         raise error
 
 
-def microseconds(times: pd.Series) -> NDArray[np.int64]:
-    """A checked time column as microseconds since 1970."""
-    return np.asarray(times.to_numpy("datetime64[us]").view(np.int64))
+def microseconds(times: pd.Series | pd.DatetimeIndex) -> NDArray[np.int64]:
+    """A checked time column as the nearest microseconds since 1970."""
+    if not in_nanoseconds(times):
+        return np.asarray(times.to_numpy("datetime64[us]").view(np.int64))
+    since_ns = times.to_numpy("datetime64[ns]").view(np.int64)
+    return np.where(since_ns == _NO_TIME, _NO_TIME, (since_ns + 500) // 1000)
 
 
-def utc_times(since_1970_us: ArrayLike) -> pd.DatetimeIndex:
-    """The inverse of `microseconds`."""
-    return pd.DatetimeIndex(np.asarray(since_1970_us, np.int64).view("datetime64[us]"), tz="UTC")
+def spare_nanoseconds(times: pd.Series | pd.DatetimeIndex) -> NDArray[np.int64]:
+    """What `microseconds` leaves over, from −500 to 499."""
+    if not in_nanoseconds(times):
+        return np.zeros(len(times), np.int64)
+    since_ns = times.to_numpy("datetime64[ns]").view(np.int64)
+    return np.where(since_ns == _NO_TIME, 0, (since_ns + 500) % 1000 - 500)
+
+
+def in_nanoseconds(times: pd.Series | pd.DatetimeIndex) -> bool:
+    """Whether a time column has that unit."""
+    return getattr(times.array, "unit", None) == "ns"
+
+
+def split_microseconds(
+    since_us: NDArray[np.float64], most_us: float
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The arguments of `utc_times` from floats; no time for NaN, or beyond `most_us` from 1970."""
+    sound = np.abs(since_us) < most_us
+    since_us = np.where(sound, since_us, 0)
+    whole_us = np.rint(since_us)
+    # A float's last digits are noise.
+    shown = np.abs(since_us - whole_us) > 2 * np.spacing(np.abs(since_us))
+    spare_ns = np.rint(1000 * (since_us - whole_us)).astype(np.int64) * shown
+    return np.where(sound, whole_us, _NO_TIME).astype(np.int64), spare_ns
+
+
+def utc_times(since_1970_us: ArrayLike, spare_ns: ArrayLike = 0) -> pd.DatetimeIndex:
+    """The inverse of `microseconds` and `spare_nanoseconds`; in nanoseconds only if it must be."""
+    since_us = np.asarray(since_1970_us, np.int64)
+    if np.any(spare_ns):
+        known = since_us != _NO_TIME
+        if (np.abs(since_us[known]) < _NANOSECONDS_REACH_US).all():
+            since_ns = np.where(known, np.where(known, since_us, 0) * 1000 + spare_ns, _NO_TIME)
+            return pd.DatetimeIndex(since_ns.view("datetime64[ns]"), tz="UTC")
+        warn("times before 1678 or after 2261 are rounded to the microsecond")
+    return pd.DatetimeIndex(since_us.view("datetime64[us]"), tz="UTC")
 
 
 def with_columns(table: pd.DataFrame, what: str, required: Sequence[str]) -> pd.DataFrame:
@@ -96,14 +133,17 @@ def check_choice(table: pd.DataFrame, column: str, words: Sequence[str]) -> None
 
 
 def check_time(table: pd.DataFrame, column: str, required: bool = True) -> None:
-    """Make a column, if there is one, UTC times to the microsecond, in place."""
+    """Make a column, if there is one, UTC times, in place.
+
+    They are to the microsecond; or to the nanosecond, if some have such digits.
+    """
     if column not in table:
         return
     given = table[column]
     if given.dtype != TIME_DTYPE:
         if given.dtype.kind in "if":
-            known = given.where(given.abs() < 1e11)
-            times = pd.to_datetime((known * 1e6).round().astype("Int64"), unit="us", utc=True)
+            counts = split_microseconds(given.to_numpy(float, na_value=np.nan) * 1e6, 1e17)
+            times = pd.Series(utc_times(*counts), given.index)
         else:
             times = pd.to_datetime(given, utc=True, format="ISO8601", errors="coerce")
         refuse(
@@ -111,20 +151,9 @@ def check_time(table: pd.DataFrame, column: str, required: bool = True) -> None:
             times.isna() & given.notna() & (given != ""),
             lambda row: f"{column} {row[column]!r} is not a time; write 2016-10-14T00:00:10.49Z",
         )
-        table[column] = times.dt.round("us").astype(TIME_DTYPE)
-        # Rounding shows only where picks are very close, as in a laboratory's sample.
-        if required and _is_finer(given, times):
-            warn(FINER_TIMES, source_of(table))
+        table[column] = utc_times(microseconds(times), spare_nanoseconds(times))
     if required:
         refuse(table, table[column].isna(), lambda _: f"the {column} is missing")
-
-
-def _is_finer(given: pd.Series, times: pd.Series) -> bool:
-    if not times.max() - times.min() < pd.Timedelta(1, "s"):
-        return False
-    if given.dtype.kind == "f":
-        return bool(((given * 1e6 - (given * 1e6).round()).abs() > 1e-3).any())
-    return bool(times.dt.nanosecond.any())
 
 
 def check_number(

@@ -157,23 +157,26 @@ def test_a_laboratory_s_times_and_errors():
     "time",
     [
         *("2021-03-04T12:00:10.000012789Z", "04 Mar 2021 12:00:10.000012789"),
-        *("10.000012789", "1614859210000012600"),
+        *("10.000012789", "1614859210000012789", "1614859210.000012789"),
     ],
 )
-def test_times_finer_than_a_microsecond_are_rounded_with_a_warning(time):
-    with pytest.warns(HypocentreWarning, match="kept to the microsecond"):
-        assert read(f"station,phase,time\nA,P,{time}\n")["time"].iloc[0].microsecond == 13
+@pytest.mark.filterwarnings("ignore:.*no date")
+def test_nanoseconds_are_kept(time):
+    times = read(f"station,phase,time\nA,P,{time}\n")["time"]
+    assert times.iloc[0].value % 10**10 == 12_789
+    assert microseconds(times)[0] % 10**7 == 13
 
 
 def test_nine_decimals_that_end_in_zeros_lose_nothing():
     picks = read("station,phase,time\nA,P,2021-03-04T12:00:10.000012000Z\n")
-    assert picks["time"].iloc[0].microsecond == 12
+    assert (picks["time"].iloc[0].microsecond, picks["time"].dt.unit) == (12, "us")
 
 
 def test_finer_times_in_a_frame():
     times = pd.to_datetime([1_000_012_345, 1_000_012_789], unit="ns")
-    with pytest.warns(HypocentreWarning, match="kept to the microsecond"):
-        as_picks(pd.DataFrame({"station": ["A", "B"], "phase": "P", "time": times}))
+    for given in (times, [1.000012345, 1.000012789]):
+        picks = as_picks(pd.DataFrame({"station": ["A", "B"], "phase": "P", "time": given}))
+        assert picks["time"].tolist() == times.tz_localize("UTC").tolist()
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from typing import IO, Any, ClassVar
 import pandas as pd
 
 from hypocentre.errors import counted, listed, warn
+from hypocentre.tables import spare_nanoseconds
 
 # A row of the origins or residuals table, with its columns as attributes.
 Row = Any
@@ -77,6 +78,8 @@ def completed_picks(picks: pd.DataFrame) -> pd.DataFrame:
 
     `stated_uncertainty_s` and `stated_weight` are the reading's own, not the solver's.
     """
+    if "time" in picks and spare_nanoseconds(picks["time"]).any():
+        warn("this format has no room for nanoseconds, so times are rounded; CSV keeps them")
     filled = {
         name: picks[name].where(picks[name].notna(), default) if name in picks else default
         for name, default in _DEFAULTS.items()

@@ -3,8 +3,9 @@
 from typing import IO, Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from hypocentre.errors import InputError
+from hypocentre.errors import InputError, warn
 
 # Small groups of rows pack badly and read slowly.
 _GROUP_ROWS = 100_000
@@ -29,7 +30,7 @@ class ParquetTable:
         schema = self._writer.schema
         # A column that this chunk lacks has come as floats.
         columns = [
-            pa.nulls(len(column), kind) if column.null_count == len(column) else column.cast(kind)
+            pa.nulls(len(column), kind) if column.null_count == len(column) else _cast(column, kind)
             for column, kind in zip(chunk.columns, schema.types, strict=True)
         ]
         self._waiting.append(pa.table(columns, schema=schema))
@@ -47,3 +48,10 @@ class ParquetTable:
         if self._n_waiting:
             self._writer.write_table(pa.concat_tables(self._waiting).combine_chunks())
         self._waiting, self._n_waiting = [], 0
+
+
+def _cast(column: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
+    if kind == pa.timestamp("us", "UTC") and column.type == pa.timestamp("ns", "UTC"):
+        warn("the first times had no nanoseconds, so Parquet rounds the later ones; CSV keeps them")
+        column = pc.round_temporal(column, unit="microsecond")
+    return column.cast(kind)

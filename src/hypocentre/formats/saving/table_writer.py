@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from hypocentre.errors import InputError, listed
 from hypocentre.formats.saving.parquet_table import ParquetTable
 from hypocentre.formats.writers import TABLE_FORMATS
+from hypocentre.tables import in_nanoseconds
 from hypocentre.tables.planes import network_size_km
 
 # A spreadsheet runs a cell that starts like this, so it is written after an apostrophe. So is
@@ -143,8 +144,9 @@ def _typed(column: pd.Series) -> pa.Array:
     if column.dtype == object:
         column = column.infer_objects()
     if column.dtype.kind == "M":
-        times = pa.array(column.to_numpy("datetime64[us]"), from_pandas=True)
-        return times.cast(pa.timestamp("us", "UTC"))
+        unit = "ns" if in_nanoseconds(column) else "us"
+        times = pa.array(column.to_numpy(f"datetime64[{unit}]"), from_pandas=True)
+        return times.cast(pa.timestamp(unit, "UTC"))
     return _one_array(column) if column.dtype.kind in "fiub" else _texts(column).cast(pa.string())
 
 
@@ -172,12 +174,15 @@ def _rounded(name: str, values: Any, finer: int) -> Any:
 
 
 def _iso_times(column: pd.Series) -> pa.Array:
-    """ISO 8601 to the millisecond, or to the microsecond where a time needs it."""
-    times = pa.array(column.to_numpy("datetime64[us]"), from_pandas=True).cast(pa.string())
-    times = pc.binary_replace_slice(pc.binary_replace_slice(times, 10, 11, "T"), 26, 26, "Z")
-    return pc.if_else(
-        pc.ends_with(times, "000Z"), pc.binary_replace_slice(times, 23, 26, ""), times
-    )
+    """ISO 8601 to the millisecond, or to the microsecond or nanosecond where a time needs it."""
+    unit, length = ("ns", 29) if in_nanoseconds(column) else ("us", 26)
+    times = pa.array(column.to_numpy(f"datetime64[{unit}]"), from_pandas=True).cast(pa.string())
+    times = pc.binary_replace_slice(times, 10, 11, "T")
+    times = pc.binary_replace_slice(times, length, length, "Z")
+    for _ in range(23, length, 3):
+        shorter = pc.binary_replace_slice(times, -4, -1, "")
+        times = pc.if_else(pc.ends_with(times, "000Z"), shorter, times)
+    return times
 
 
 def _csv_text(text: pa.Array) -> pa.Array:

@@ -15,7 +15,7 @@ from hypocentre.formats.tabular import dates
 from hypocentre.formats.tabular.cells import Cells, Text, as_mask, blanked, cast_or_none
 from hypocentre.formats.tabular.numbers import readable
 from hypocentre.formats.tabular.time_columns import fractions, joined_time
-from hypocentre.tables import FINER_TIMES, microseconds, utc_times
+from hypocentre.tables import microseconds, spare_nanoseconds, split_microseconds, utc_times
 
 Micros = NDArray[np.int64]
 
@@ -33,7 +33,8 @@ _CLOCK = (
 _NO_PICK = r"^(-1|-9{2,}|9{5,}|-12345|123456)(\.0*|\.9+)?$"
 _NO_DATED_PICK = r"^(-?0|-1|-?9+|-12345|123456)(\.0*|\.9+)?$"
 _TWO_MINUTES_OR_MORE = r"^(1[2-9]|[2-9]\d)\d(\.|$)"
-_FINER = r"\.\d{6}0*[1-9]"
+# Seconds since 1970 with more decimals than a float holds, or is ever printed with.
+_LONG_SECONDS = r"^(?P<whole>\d{7,10})(?P<part>\.\d{8,})$"
 _COMPACT = r"^((?:19|20)\d{6}[T _]?|\d{4}-\d\d-\d\d[T _])(\d\d)(\d\d)(\d\d(?:\.\d*)?Z?)$"
 
 
@@ -53,6 +54,8 @@ class TimeReader:
         self.undated: bool | None = None
         self.unpicked: Mask | None = None
         self._order = source.options.date_order
+        # What the cells last read have beyond their microseconds.
+        self._spare_ns: Micros | int = 0
 
     def arrivals(self, cells: Cells, role: str) -> pd.DatetimeIndex:
         """The times of a role, with the table's date columns; NaT for an empty cell."""
@@ -61,11 +64,11 @@ class TimeReader:
         return times if (later := fractions(cells)) is None else times + later
 
     def _times(self, cells: Cells, role: str, text: Text) -> pd.DatetimeIndex:
-        self.unpicked = None
+        self.unpicked, self._spare_ns = None, 0
         since_us = self._iso(text)
         if since_us is not None and not self.undated:
             self.undated = False
-            return utc_times(since_us)
+            return utc_times(since_us, self._spare_ns)
         text = pc.replace_substring_regex(blanked(text), r"(:\d+|\d{6}),(\d)", r"\1.\2")
         text = self._without_placeholders(cells, role, text)
         since_us = None if self.undated else self._iso(text)
@@ -73,7 +76,7 @@ class TimeReader:
             since_us = self._any_form(cells, role, text)
         elif text.null_count < len(text):
             self.undated = False
-        return utc_times(since_us)
+        return utc_times(since_us, self._spare_ns)
 
     def moments(self, cells: Cells, role: str) -> pd.DatetimeIndex:
         """The times of a role in which a date alone will do."""
@@ -96,7 +99,8 @@ class TimeReader:
                 "give it with --date",
                 self.source.name,
             )
-        return picks.assign(time=utc_times(np.where(known, since_us + days * DAY_US, NO_TIME)))
+        since_us = np.where(known, since_us + days * DAY_US, NO_TIME)
+        return picks.assign(time=utc_times(since_us, spare_nanoseconds(picks["time"])))
 
     def _iso(self, text: Text) -> Micros | None:
         """The times, if all are complete ISO 8601 and either all or none have a zone."""
@@ -111,12 +115,9 @@ class TimeReader:
     def _from_nanoseconds(self, since_ns: NDArray[np.int64]) -> Micros:
         known = since_ns != NO_TIME
         # A last digit that is one off is a float's noise.
-        self._note_finer(((since_ns[known] + 1) % 1000 > 2).any())
+        spare_ns = np.where(known, (since_ns + 500) % 1000 - 500, 0)
+        self._spare_ns = spare_ns if (np.abs(spare_ns) > 1).any() else 0
         return np.where(known, (since_ns + 500) // 1000, NO_TIME)
-
-    def _note_finer(self, is_finer: object) -> None:
-        if is_finer:
-            warn(FINER_TIMES, self.source.name)
 
     def _without_placeholders(self, cells: Cells, role: str, text: Text) -> Text:
         marks = pc.match_substring_regex(text, _NO_DATED_PICK)
@@ -146,6 +147,8 @@ class TimeReader:
             self.undated = False
             return self._from_nanoseconds(whole.to_numpy())
         since_us = self._counted(values, cells.header.roles[role].factor)
+        if cells.header.roles[role].factor == 1:
+            since_us = self._with_all_decimals(pc.replace_substring(text, ",", "."), since_us)
         bad = (since_us == NO_TIME) & as_mask(text.is_valid())
         cells.fault(bad, role, "is not a number of seconds like the other times", text)
         return since_us
@@ -165,18 +168,28 @@ class TimeReader:
             self.undated = bool(typical * unit_s < 1e6)
         unit_us = next((u for u in (1e6, 1e3, 1.0) if typical * u < 1e16), 1e-3)
         unit_us = unit_us if unit_s == 1 else unit_s * 1e6
-        sound = np.abs(values) < 6e16 / unit_us
-        since_us = np.where(sound, values, 0) * unit_us
-        # Beyond a float's last digits, which are noise.
-        noise_us = np.maximum(2 * np.spacing(np.abs(since_us)), 1e-3)
-        self._note_finer((np.abs(since_us - np.rint(since_us)) > noise_us).any())
-        return np.where(sound, np.rint(since_us), NO_TIME).astype(int)
+        with np.errstate(over="ignore"):
+            since_us, self._spare_ns = split_microseconds(values * unit_us, 6e16)
+        return since_us
+
+    def _with_all_decimals(self, text: Text, since_us: Micros) -> Micros:
+        """Read again, in two parts, those seconds since 1970 that a float cannot hold."""
+        parts = pc.extract_regex(text, _LONG_SECONDS)
+        if not (long := as_mask(parts.is_valid())).any():
+            return since_us
+        whole, part = (
+            pc.struct_field(parts.filter(long), name).cast(pa.float64()).to_numpy()
+            for name in ("whole", "part")
+        )
+        part_us, part_ns = split_microseconds(part * 1e6, np.inf)
+        self._spare_ns = self._spare_ns + np.zeros_like(since_us)
+        since_us[long], self._spare_ns[long] = whole.astype(int) * 10**6 + part_us, part_ns
+        return since_us
 
     def _written(self, cells: Cells, role: str, text: Text) -> Micros:
         parts = pc.extract_regex(text, _CLOCK)
         field = {f.name: pc.struct_field(parts, f.name) for f in parts.type}
-        clock_us, sound = _clock_us(field)
-        self._note_finer(pc.any(pc.match_substring_regex(field["second"], _FINER)).as_py())
+        clock_us, self._spare_ns, sound = _clock_us(field)
         has_date = as_mask(pc.not_equal(field["date"], ""))
         if self.undated is None and sound.any():
             self.undated = bool(2 * has_date.sum() < sound.sum())
@@ -226,8 +239,11 @@ def _possible_orders(readings: list[dict[str, int]]) -> list[str]:
     return [order for order, count in counts.items() if count == max(counts.values())]
 
 
-def _clock_us(field: dict[str, Text]) -> tuple[Micros, NDArray[np.bool_]]:
-    """UTC since the stated midnight, and where it is sound. Seconds may pass 60, hours 23."""
+def _clock_us(field: dict[str, Text]) -> tuple[Micros, Micros, NDArray[np.bool_]]:
+    """UTC since the stated midnight, its spare nanoseconds, and where it is sound.
+
+    Seconds may pass 60, and hours 23.
+    """
     hour, minute, second, zone_hour, zone_minute = (
         pc.utf8_lpad(field[name].fill_null(""), 1, "0").cast(pa.float64()).to_numpy()
         for name in ("hour", "minute", "second", "zone_hour", "zone_minute")
@@ -237,5 +253,5 @@ def _clock_us(field: dict[str, Text]) -> tuple[Micros, NDArray[np.bool_]]:
     sound = as_mask(field["hour"].is_valid()) & (hour <= np.where(halved, 12, 24)) & (minute <= 60)
     hour = np.where(halved, hour % 12 + 12 * as_mask(pc.equal(half, "PM")), hour)
     zone = (60 * zone_hour + zone_minute) * np.where(as_mask(pc.equal(field["sign"], "-")), -1, 1)
-    clock_us = np.rint(((60 * hour + minute - zone) * 60 + second) * 1e6).astype(np.int64)
-    return clock_us, sound & (zone_hour <= 14) & (zone_minute < 60)
+    since_us = ((60 * hour + minute - zone) * 60 + second) * 1e6
+    return *split_microseconds(since_us, np.inf), sound & (zone_hour <= 14) & (zone_minute < 60)

@@ -91,7 +91,7 @@ def _trend(model: Model, settings: Settings, speeds: Speeds, stretches: list[Str
         faults.append(f"is about {abs(speeds.time_factor - 1):.0%} too {pace}")
     elif stretches:
         each = [
-            f"{_size(delay_s)} s {_side(delay_s)} at {_size(from_km)} to {_size(to_km)} km"
+            f"{_duration(delay_s)} {_side(delay_s)} at {_span(from_km, to_km)}"
             for from_km, to_km, delay_s in stretches
         ]
         finding = f"The residuals change with distance, with P {listed(each, _MOST_NAMED)}"
@@ -145,7 +145,7 @@ def _described(delays: list[Delay]) -> str:
     """'late at A (P by 0.31 s, S by 0.52 s), and early at B (S by 0.4 s)'."""
     sides: dict[str, list[tuple[str, str]]] = {}
     for station, wave, delay_s, _ in delays:
-        sides.setdefault(_side(delay_s), []).append((station, f"{wave} by {_size(delay_s)} s"))
+        sides.setdefault(_side(delay_s), []).append((station, f"{wave} by {_duration(delay_s)}"))
     return ", and ".join(f"{side} at {_by_station(notes)}" for side, notes in sides.items())
 
 
@@ -157,6 +157,18 @@ def _size(value: float) -> str:
     """Two figures or more, without sign or exponent."""
     size = abs(value)
     return f"{size:,.{max(1 - math.floor(math.log10(size)), 0)}f}"
+
+
+def _duration(time_s: float) -> str:
+    """In seconds, or in the ms of a mine or the µs of a rock sample."""
+    unit, factor = ("s", 1) if abs(time_s) >= 0.01 else ("ms", 1e3)
+    unit, factor = ("µs", 1e6) if abs(time_s) < 1e-4 else (unit, factor)
+    return f"{_size(time_s * factor)} {unit}"
+
+
+def _span(from_km: float, to_km: float) -> str:
+    unit, factor = ("km", 1) if to_km >= 1 else ("m", 1e3) if to_km >= 1e-3 else ("mm", 1e6)
+    return f"{_size(from_km * factor)} to {_size(to_km * factor)} {unit}"
 
 
 def _by_station(notes: list[tuple[str, str]]) -> str:

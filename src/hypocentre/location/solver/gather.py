@@ -49,7 +49,7 @@ def gather(
 
     Excluded picks come too, so that they get a distance and a residual.
     """
-    count = calibrated = 0
+    count = calibrated = fine = 0
     for row in range(len(picks)):
         pick = picks[row]
         if pick.site < 0:
@@ -67,12 +67,13 @@ def gather(
         reading.later, reading.twin = False, count
         if site.last < count and slots[site.last].site == pick.site:
             reading.twin, slots[site.last].twin = slots[site.last].twin, count
-        site.last = count
+        site.last, fine = count, fine + pick.fine
         count, calibrated = count + 1, calibrated + pick.calibrated
 
     onsets = leading(slots, count)
     problem.n_onsets, problem.calibrated = count, calibrated / max(count, 1)
     problem.repeated = problem.differenced = False
+    problem.rounding_s2 = (1e-9 if fine else 1e-6) ** 2 / 12
     _drop_restated_weights(onsets)
     for index in range(count):
         _compare_twins(onsets, index, problem)

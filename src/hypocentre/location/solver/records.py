@@ -129,6 +129,7 @@ class Pick(Record):
     fate: Annotated[int, "i1"]
     clockless: Annotated[int, "i1"]  # it serves only through S−P
     calibrated: Annotated[int, "i1"]  # a station term was applied
+    fine: Annotated[int, "i1"]  # its time has digits beyond the microsecond
 
 
 class Direction(Record):

@@ -47,6 +47,7 @@ class Problem(Record):
     differenced: int  # some are S−P
     repeated: int  # some onset is reported twice
     stated: int  # all state their error
+    rounding_s2: float  # the variance of rounding the times
     calibrated: float  # the fraction that have station terms
     # The network.
     size_km: float  # its aperture, or the distance that S−P implies

@@ -13,7 +13,7 @@ from hypocentre.formats.tabular.cells import TEXT, Cells, as_mask
 from hypocentre.formats.tabular.header import Header
 from hypocentre.formats.tabular.numbers import numbers
 from hypocentre.formats.tabular.times import NO_TIME, TimeReader
-from hypocentre.tables import utc_times
+from hypocentre.tables import microseconds, spare_nanoseconds, split_microseconds, utc_times
 
 Readings = dict[str, dict[str, Any]]
 
@@ -41,7 +41,7 @@ def add_intervals(cells: Cells, readings: Readings, quality: dict[str, Any]) -> 
     interval_s = numbers(cells, "s_minus_p")
     sound = (interval_s > 0) & (interval_s < _LONGEST_S)
     cells.fault(~sound & ~np.isnan(interval_s), "s_minus_p", "is not an S−P time in seconds")
-    interval_us = np.rint(np.where(sound, interval_s, 0) * 1e6).astype(np.int64)
+    interval_us, interval_ns = split_microseconds(np.where(sound, interval_s, 0) * 1e6, np.inf)
     if cells.header.has("s_minus_p_error"):
         quality = quality | {"uncertainty_s": numbers(cells, "s_minus_p_error")}
     if not readings and "uncertainty_s" in quality:
@@ -52,11 +52,14 @@ def add_intervals(cells: Cells, readings: Readings, quality: dict[str, Any]) -> 
         readings.setdefault(next((k for k in readings if k[0] == wave), wave), dict(quality))
         for wave in "PS"
     )
-    p_us, s_us = (_counts(reading.get("time", never)) for reading in (p, s))
+    p_us, s_us = (microseconds(reading.get("time", never)) for reading in (p, s))
+    p_ns, s_ns = (spare_nanoseconds(reading.get("time", never)) for reading in (p, s))
+    p_ns = np.where((p_us == NO_TIME) & (s_us != NO_TIME), s_ns - interval_ns, p_ns)
+    s_ns = np.where(s_us == NO_TIME, p_ns + interval_ns, s_ns)
     clockless = sound & (p_us == NO_TIME) & (s_us == NO_TIME)
     p_us = np.where(sound & (p_us == NO_TIME), np.where(clockless, 0, s_us - interval_us), p_us)
     s_us = np.where(sound & (s_us == NO_TIME), p_us + interval_us, s_us)
-    p["time"], s["time"] = utc_times(p_us), utc_times(s_us)
+    p["time"], s["time"] = utc_times(p_us, p_ns), utc_times(s_us, s_ns)
     _mark(readings, clockless)
 
 
@@ -64,14 +67,14 @@ def read_zeros(cells: Cells, readings: Readings, times: TimeReader) -> None:
     """Among plain seconds, a P of 0 everywhere makes each S an interval; an S of 0 is no pick."""
     if not times.undated or list(readings) != ["P", "S"]:
         return
-    p_us, s_us = (_counts(reading["time"]) for reading in readings.values())
+    p_us, s_us = (microseconds(reading["time"]) for reading in readings.values())
     if len(p_us) > 1 and not p_us.any():
         warn("every P is 0, so each S is taken for an S−P interval", cells.source.name)
         times.undated = None
         _mark(readings, np.ones(len(p_us), bool))
     elif (unpicked := (s_us == 0) & (p_us > 0)).any():
         warn("an S of 0 is taken to mean that there is none", cells.source.name)
-        readings["S"]["time"] = utc_times(np.where(unpicked, NO_TIME, s_us))
+        readings["S"]["time"] = readings["S"]["time"].where(~unpicked)
 
 
 def settled(picks: pd.DataFrame) -> pd.DataFrame:
@@ -81,15 +84,13 @@ def settled(picks: pd.DataFrame) -> pd.DataFrame:
     start = picks["time"].where(~marked).groupby(events).transform("min")
     by_station = [events, picks["station"].to_numpy()]
     at_zero = picks["time"].groupby(by_station).transform("min") == utc_times([0])[0]
-    shift_us = np.where(marked & at_zero & start.notna(), _counts(start), 0)
+    shift_us = np.where(marked & at_zero & start.notna(), microseconds(start), 0)
     return picks.assign(
-        time=utc_times(_counts(picks["time"]) + shift_us).array,
+        time=utc_times(
+            microseconds(picks["time"]) + shift_us, spare_nanoseconds(picks["time"])
+        ).array,
         sp_only=marked.groupby(by_station).transform("any").to_numpy(),
     )
-
-
-def _counts(times: pd.DatetimeIndex | pd.Series) -> Any:
-    return times.to_numpy("datetime64[us]").view(np.int64)
 
 
 def _mark(readings: Readings, clockless: Mask) -> None:

@@ -49,7 +49,6 @@ PICK_ERROR_S = 0.05
 _LOWER_FREQUENCY_KM = 300.0
 _DISTANT_PICK_ERROR_S = 0.4
 _PLAIN_ERROR_S = 0.1
-_ROUNDING_S2 = 1e-12 / 12  # times are kept to the microsecond
 
 # Later phases are read in the coda of earlier ones, and some cross the upper mantle thrice.
 _FACTORS = {"Lg": 4.0, "pP": 1.5, "sP": 1.5, "pPKPdf": 1.5, "sS": 4.0, "PP": 3.0, "SS": 6.0}
@@ -79,13 +78,13 @@ def size_errors(model: Packed, readings: Readings, problem: Problem, focus: Focu
         default_s2 = min(PICK_ERROR_S**2 * growth, _DISTANT_PICK_ERROR_S**2)
         default_s2 *= take(_PHASE_FACTORS, some.phase) ** 2
         pick_s2 = where(math.isnan(some.stated_s), default_s2, some.stated_s**2)
-        some.pick_s2 = pick_s2 / some.stated_weight + _ROUNDING_S2
+        some.pick_s2 = pick_s2 / some.stated_weight + problem.rounding_s2
         some.model_s2, some.repeats = 0.0, 1.0
         if problem.model_error > 0:
             _size_model_error(model, some, problem, focus.depth_km, flat)
     for reading in leading(readings, problem.n_onsets * problem.plain):
         plain_s2 = _plain_variance_s2(model, reading, problem)
-        reading.pick_s2 = plain_s2 / reading.stated_weight + _ROUNDING_S2
+        reading.pick_s2 = plain_s2 / reading.stated_weight + problem.rounding_s2
     for index in range(problem.n_onsets, len(readings)):
         reading = readings[index]
         reading.pick_s2 = _direction_variance(reading, problem)

@@ -5,12 +5,13 @@ import math
 from hypocentre.jit import inlined, kernel
 from hypocentre.jit.lanes import leading
 from hypocentre.location.solver.equations import is_datum
-from hypocentre.location.solver.geometry import apart_km, focus_in
+from hypocentre.location.solver.geometry import apart_km, focus_in, moved
 from hypocentre.location.solver.records import NOBODY, Focus, Readings
 from hypocentre.location.solver.search.candidates import (
     attempt,
     best_focus,
     is_raised,
+    resume,
     reweigh,
 )
 from hypocentre.location.solver.search.descent import (
@@ -37,6 +38,8 @@ from hypocentre.location.solver.state import (
 )
 from hypocentre.traveltime.arrival import Packed
 
+# Of the network's size: steps along a line of sensors, and as far up, from the best solution.
+_RIPPLES = (0.01, -0.01, 0.003, -0.003)
 # What a solution may leave in doubt.
 _DEPTH, _BLUNDERS, _EPICENTRE = 1, 2, 4
 _EVERYTHING = _DEPTH | _BLUNDERS | _EPICENTRE
@@ -50,7 +53,7 @@ _DEPTH_FACTORS = (0.15, 0.5, 1.8, 4.5, 14.0, 30.0, 58.0)
 _RANGE_FACTORS = (0.5, 4.0, 30.0, 200.0)
 # Times have a cusp at a sensor, so starts lie on each side of the first to record; see
 # `beside_first`.
-_SIDES = (1.0, 0.0, -1.5)
+_SIDES = (3.0, 1.0, 0.0, -1.5)
 
 
 @kernel
@@ -157,6 +160,8 @@ def _search_widely(
                 attempt(*state, focus_in(search.nodes[index]), manner, NOBODY)
         # From below a slow surface layer, no descent finds a source that lies in it.
         for inward in _SIDES:
+            if problem.count < 2 * problem.unknowns:  # too few to tell such places apart
+                break
             start = beside_first(readings, problem, descent.line, inward)
             attempt(*state, start, LOOSE, NOBODY)
             attempt(*state, start, TIGHT, NOBODY)
@@ -189,12 +194,7 @@ def _search_widely(
 
     # Many picks tell a wrong model from bad picks, but either view has minima of its own.
     if doubt & _EPICENTRE and problem.count > _FEW_PICKS and problem.model_error > 0:
-        for inward in _SIDES:
-            if problem.free_epicentre and is_raised(search.candidates[search.best]):
-                reweigh(*state, beside_first(readings, problem, descent.line, inward), False)
-        reweigh(*state, best_focus(search), True)
-        if search.candidates[search.best].pick_level > 2:
-            reweigh(*state, best_focus(search), False)
+        _blame_the_model(*state)
 
     # Among few picks, one blunder can pull the solution so far that sound picks look bad.
     if doubt & _BLUNDERS and problem.robust and problem.unknowns < problem.count <= _FEW_PICKS:
@@ -207,3 +207,29 @@ def _search_widely(
                 attempt(*state, best_focus(search), TIGHT, index)
                 if doubt & _EPICENTRE:
                     attempt(*state, first, TIGHT, index)
+
+
+@inlined
+def _blame_the_model(
+    model: Packed,
+    readings: Readings,
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    search: Search,
+) -> None:
+    """Descend again with the model's errors as large as the best solution has found them."""
+    state = (model, readings, problem, noise, descent, search)
+    for inward in _SIDES:
+        if problem.free_epicentre and is_raised(search.candidates[search.best]):
+            reweigh(*state, beside_first(readings, problem, descent.line, inward), False)
+    reweigh(*state, best_focus(search), True)
+    if search.candidates[search.best].pick_level > 2:
+        reweigh(*state, best_focus(search), False)
+    # Each sensor whose first arrival changes branch puts a ripple in the misfit along a line.
+    for step in _RIPPLES:
+        best, line, step_km = best_focus(search), descent.line, step * problem.size_km
+        if line.exists and problem.free_epicentre and is_raised(search.candidates[search.best]):
+            depth_km = best.depth_km - abs(step_km)
+            start = moved(best, step_km * line.east, step_km * line.north, 0.0, depth_km)
+            resume(*state, start, True)
