@@ -55,7 +55,7 @@ def test_nanoseconds_change_nothing_in_a_wide_network():
 def test_a_format_without_nanoseconds_says_so(placed, tmp_path):
     stations = placed((0, 0), (9, 0), (0, 9), (9, 9), (4, 4))
     result = hc.locate(picks_at(stations, [1.000000123, 1.5, 1.5, 1.9, 0.9]), stations, MODEL)
-    with pytest.warns(hc.HypocentreWarning, match="no room for nanoseconds"):
+    with pytest.warns(hc.HypocentreWarning, match="nanoseconds"):
         hc.write_origins(result, tmp_path / "out.xml")
 
 

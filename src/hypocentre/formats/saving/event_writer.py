@@ -78,8 +78,6 @@ def completed_picks(picks: pd.DataFrame) -> pd.DataFrame:
 
     `stated_uncertainty_s` and `stated_weight` are the reading's own, not the solver's.
     """
-    if "time" in picks and spare_nanoseconds(picks["time"]).any():
-        warn("this format has no room for nanoseconds, so times are rounded; CSV keeps them")
     filled = {
         name: picks[name].where(picks[name].notna(), default) if name in picks else default
         for name, default in _DEFAULTS.items()
@@ -183,6 +181,8 @@ class Writer:
     def note_losses(self, picks: pd.DataFrame, origins: pd.DataFrame | None = None) -> None:
         """Count what a chunk has in columns that the format does not hold."""
         events = picks.drop_duplicates("event") if origins is None else origins
+        if "time" in picks:
+            self.lose("picks' nanoseconds", int((spare_nanoseconds(picks["time"]) != 0).sum()))
         for table, names in ((picks, _OF_PICKS), (events, _OF_EVENTS)):
             for column, what in names.items():
                 if column in table and column not in self.holds:
