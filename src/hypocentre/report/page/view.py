@@ -51,6 +51,12 @@ def view_of(locations: Locations, rows: NDArray[np.intp], scale: Scale) -> Json 
         "bulk": _box_km(bulk_km, least_km),
         "all": _box_km(np.vstack([*clouds_km.values(), places.sensors_km]), least_km),
     }
+    # Room for the stations above the events, unless they are so far up as to dwarf them.
+    low_km, high_km = boxes_km["bulk"].T
+    reach_km = [0, 0, (high_km - low_km).max()]
+    above = ((places.sensors_km >= low_km - reach_km) & (places.sensors_km <= high_km)).all(axis=1)
+    top_km = places.sensors_km[above, 2].min(initial=np.inf) - 0.01 * reach_km[2]
+    boxes_km["bulk"][2, 0] = min(low_km[2], top_km)
     step = _PLACE_STEP * np.ptp(boxes_km["bulk"], axis=1).max() * unit.factor
     view: Json = {"model": None, "ground": None}
     if (model3d := getattr(locations, "model3d", None)) is not None:

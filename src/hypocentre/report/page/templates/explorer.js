@@ -40,6 +40,9 @@ class Explorer {
     const [east, north, down] = scene.boxes.bulk.map(spanOf);
     fields.stretch.value = Math.ceil(Math.max(east, north) / down / 8);
     scene.model?.layers.forEach(({ title }, index) => fields.layer.add(new Option(title, index)));
+    // Events located from S-P alone have no origin time, and fixed ones no error.
+    this.form.querySelector("[value=time]").disabled = !scene.times.length;
+    this.form.querySelector("[value=error]").disabled = !scene.logErrors.length;
     if (!HAS_WEBGL) fields.mode.value = "map";
     this.form.querySelector("[value=solid]").disabled = !HAS_WEBGL;
     byId("no-webgl").hidden = HAS_WEBGL;
@@ -112,8 +115,8 @@ class Explorer {
     const { scene, fields } = this;
     const { cut, layer, mode } = plot;
     const readings = {
-      from: plot.from === null ? "the first" : scene.moment(plot.from),
-      to: plot.to === null ? "the last" : scene.moment(plot.to),
+      from: scene.times.length && (plot.from === null ? "the first" : scene.moment(plot.from)),
+      to: scene.times.length && (plot.to === null ? "the last" : scene.moment(plot.to)),
       error: plot.worstLogError === null ? "any" : `${rounded(10 ** plot.worstLogError)} ${scene.unit}`,
       azimuth: cut && `${cut.azimuthDeg}°`,
       offset: cut && scene.length(cut.offset),

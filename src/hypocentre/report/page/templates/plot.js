@@ -202,7 +202,7 @@ class Plot {
   layout({ width, height }) {
     const { axes, centre, sign, unit, north } = this.scene;
     const font = { family: "system-ui, sans-serif", size: 12, color: INK };
-    const common = { width, height, font, showlegend: false, hovermode: "closest" };
+    const common = { width, height, font, showlegend: false, hovermode: "closest", hoverdistance: 8 };
     if (this.solid) return { ...common, margin: { l: 0, r: 0, t: 0, b: 0 }, scene: this.solidLayout(width / height) };
     const axis = (text, range) => ({
       title: { text, standoff: 6 },
