@@ -28,8 +28,8 @@ def test_a_guess_at_the_columns_wins_where_the_claimant_reads_impossible_values(
     assert stations["latitude"].tolist() == [23.5, 23.1]
 
 
-@pytest.mark.parametrize("text", [PHASES, PAIRS])
-def test_travel_times_are_never_guessed_to_be_stations(text):
+@pytest.mark.parametrize("text", [PHASES, PAIRS, "LAYER 0.0 5.3 0.0 3.1 0.0 2.7 0.0\n"])
+def test_other_rows_of_numbers_are_never_guessed_to_be_stations(text):
     with pytest.raises(hc.InputError, match="holds no stations"):
         hc.read_stations(io.StringIO(text))
 

@@ -19,8 +19,8 @@ from hypocentre.formats.sources.source import Source
 _RESULT = re.compile(rf"\s*\d+(?:\s+{NUMBER}){{3}}(?:\s+\S+){{6}}\s+\d{{4}}(?:\s+\d\d?){{4}}\s")
 # The date and the time are whole numbers, YYYYMMDD and HHMMSSSS, so they lose any leading zeros.
 _START = re.compile(
-    rf"\s*(?:(?:19|20)\d{{6}}|\d{{3,6}})\s+\d{{1,8}}(?:\s+{NUMBER}){{3}}(?:\s+\S+){{4}}\s+\d+"
-    r"(?:\s+\S+){0,3}\s*$"
+    rf"\s*(?:(?:19|20)\d{{6}}|\d{{3,6}})\s+\d{{1,8}}(?:\s+-?\d*\.\d*){{2}}\s+{NUMBER}"
+    r"(?:\s+\S+){4}\s+\d+(?:\s+\S+){0,3}\s*$"
 )
 _RESULT_WORDS = "ID LAT LON DEPTH X Y Z EX EY EZ YR MO DY HR MI SC MAG"
 _SECONDS = _RESULT_WORDS.split().index("SC")

@@ -53,7 +53,9 @@ def reader_for(source: Source, kind: Kind) -> ModuleType:
     claimants, is_certain = _claims(source)
     named = {name: kind for name in claimants if readers.reads(reader_named(name), kind)}
     is_bare = (
-        not is_certain and table.is_bare(source, kind) and not _is_grouped(source, claimants, kind)
+        not is_certain
+        and table.is_bare(source, kind)
+        and not _is_another_kind(source, claimants, kind)
     )
     if not named and not is_bare:
         return reader_named(claimants[0] if claimants else _unclaimed(source))
@@ -92,14 +94,14 @@ def doubt_about(source: Source, kind: Kind) -> str:
     return f"; it looks like {claimants[0]}, and if it is not, give --input-format or --columns"
 
 
-def _is_grouped(source: Source, claimants: list[str], wanted: Kind) -> bool:
-    """Whether a file reads whole as picks or pairs under their headers, and those are not wanted.
+def _is_another_kind(source: Source, claimants: list[str], wanted: Kind) -> bool:
+    """Whether a file reads whole as another kind of table, so that no columns need be guessed.
 
-    Its rows of a code and two numbers must then not be guessed to be stations.
+    A list of stations does not count: any rows of three numbers, such as a model's, read as one.
     """
     for name in claimants:
         for main in readers.kinds_held(reader_named(name), source)[:1]:
-            if main in {"picks", "differential"} - {wanted} and _trial(source, name, main).is_whole:
+            if main not in (wanted, "stations") and _trial(source, name, main).is_whole:
                 return True
     return False
 
