@@ -130,7 +130,7 @@ def fill_arrivals(model: Packed, rays: Rows[Query]) -> None:
             if is_bundled(model, ray.phase):
                 arrival = trace_rays(model.flat, *ray_is, True)
             else:
-                arrival = profile_arrival(model.profile, *ray_is)
+                arrival = profile_arrival(model.profile, *ray_is, True)
         else:
             path.phase, path.distance_km = ray.phase, ray.distance_km
             path.elevation_km = ray.elevation_km

@@ -47,7 +47,7 @@ def predict(model: Packed, readings: Readings, focus: Focus) -> None:
     """Set distance, direction, travel time and residual of every reading."""
     here = surface_km(focus)
     east, north = east_north((focus.x, focus.y, focus.z))
-    distant, others = model.flat_km < 0, False
+    distant, in_3d = model.flat_km < 0, False
     # The sensors of a hung model are all at one level.
     datum_km = readings[0].elevation_km if model.hung and len(readings) else 0.0
     depth_km = focus.depth_km + datum_km
@@ -59,17 +59,17 @@ def predict(model: Packed, readings: Readings, focus: Focus) -> None:
         reading.east, reading.north = bearing(chord, east, north)
         bundled = live(reading) & flat & is_bundled(model, reading.phase)
         distant |= any_of(live(reading) & negated(flat))
-        others |= any_of(live(reading) & flat & negated(bundled))
-        if any_of(bundled):
-            ray_is = (reading.phase, distance_km, depth_km, datum_km - reading.elevation_km)
+        others = live(reading) & flat & negated(bundled)
+        ray_is = (reading.phase, distance_km, depth_km, datum_km - reading.elevation_km)
+        if len(model.grids):
+            in_3d |= any_of(others)
+        elif any_of(others):
+            # Constant layers come here only for a reflection or Rg, and its neighbours come too.
+            _equate(reading, focus, profile_arrival(model.profile, *ray_is, live(reading) & flat))
+        elif any_of(bundled):
             _equate(reading, focus, trace_rays(model.flat, *ray_is, bundled))
-    if others and len(model.grids):
+    if in_3d:
         _predict_in_3d(model.grids, readings, focus, (here, east, north))
-    elif others:
-        for one in readings:
-            if not (math.isnan(one.distance_km) or is_bundled(model, one.phase)):
-                path = (one.phase, one.distance_km, depth_km, datum_km - one.elevation_km)
-                _equate(one, focus, profile_arrival(model.profile, *path))
     if distant:
         _predict_distant(model, readings, focus)
 

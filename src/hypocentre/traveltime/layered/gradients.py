@@ -1,9 +1,7 @@
-"""Exact rays in flat layers whose speed is linear in depth; also PmP, SmS and Rg.
+"""The earliest ray in flat layers whose speed is linear in depth; also PmP, SmS and Rg.
 
-Rays are arcs of circles (Slotnick 1959). One is named by `a`, where sqrt(fastest² + a²) is the
-speed at which it would run level and `fastest` is the highest speed that it must cross. A path
-that falls short of the sensor may run level for the rest of the way, at its fastest depth. That
-makes head waves, and fills the shadow of a slow zone with the wave diffracted along its top.
+Each layer has a family of rays that turn in it. A table of how far the deepest of each reaches
+rules out most families, and `arcs` traces the few that are left.
 """
 
 import math
@@ -13,218 +11,204 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from hypocentre.arrays import Floats
-from hypocentre.jit import Record, Rows, inlined, kernel
+from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.lanes import any_of, negated, single, take, where
 from hypocentre.phases import LG, PG, PMP, RG, SG, SMS, P, S
+from hypocentre.traveltime.layered.arcs import (
+    LEVEL_KM_S,
+    SAME_OFFSET,
+    Aim,
+    Ends,
+    Slab,
+    excess,
+    legs_offset,
+    of_wave,
+    shoot,
+    speed_at,
+)
 
 _MICRON_KM = 1e-9
-# An `a` that is level, yet divides safely; also the rounding of a speed.
-_LEVEL_KM_S = 1e-9
-
-
-class Slab(Record):
-    """A layer. The first and the last are of constant speed, and without end."""
-
-    top_km: float
-    bottom_km: float
-    top_km_s: float
-    gradient: float  # km/s per km
-    branch: int  # of the waves that bottom in it: PG, PB or PN
+# An `a` that is upright, yet whose cube fits in 32 bits.
+_UPRIGHT_KM_S = 1e9
+_DIRECT, _NONE = -1, 1 << 30
 
 
 class Profile(NamedTuple):
     """A 1-D model for kernels.
 
-    `slabs` has a row for P and one for S. If the speed anywhere falls with depth, two more rows
-    hold the model upside down, for the rays that turn in a lid above both of their ends.
+    If the speed anywhere falls with depth, a second row of `slabs` holds the model upside down,
+    for the rays that turn in a lid above both of their ends. `legs_km` is indexed by row, slab k,
+    wave and slab j, flattened. It is the offset from the bottom of j to where the deepest ray of k
+    turns.
     """
 
     slabs: Sequence[Rows[Slab]]
+    legs_km: Floats
     moho_km: float  # infinite if there is no mantle
     rg_km_s: float
     jumps_km: Floats  # the depths at which a speed jumps
 
 
-NO_PROFILE = Profile(cast(Any, Slab.zeros(0, 0)), math.inf, math.nan, np.empty(0))
+NO_PROFILE = Profile(cast(Any, Slab.zeros(0, 0)), np.empty(0), math.inf, math.nan, np.empty(0))
 
 
-@inlined
-def speed_at(slab: Slab, depth_km: float) -> float:
-    return slab.top_km_s + slab.gradient * (depth_km - slab.top_km)
+class _End(NamedTuple):
+    """An end of a ray: its slab, its speed, and the thickness and the last speed below it there."""
+
+    slab: int
+    speed_km_s: float
+    below_km: float
+    bottom_km_s: float
 
 
 @kernel
 def profile_arrival(
-    model: Profile, phase: int, distance_km: float, depth_km: float, sensor_km: float
+    model: Profile, phase: int, distance_km: float, depth_km: float, sensor_km: float, wanted: bool
 ) -> tuple[float, float, float, int]:
     """Time, dT/dΔ, dT/dh and branch of a crustal phase; the time is NaN where there is none."""
     # A point on an interface is moved a micron up, and no ray is quite level or upright.
     lower_km = max(depth_km, sensor_km) - _MICRON_KM
     upper_km = min(depth_km, sensor_km) - 2 * _MICRON_KM
+    s_wave, in_crust = (phase == SMS) | ((phase >= S) & (phase <= LG)), lower_km < model.moho_km
+    named = where(phase >= PMP, PMP, where(phase == LG, SG, phase) - where(s_wave, S, P))
+    reflects = wanted & (named == PMP) & (phase != RG) & in_crust & (model.moho_km < 1e9)
+    floor_km = where(reflects, model.moho_km, lower_km)
+    fastest, source_km_s, branch = 0.0, 1.0, 0 * phase + PG
+    for slab in model.slabs[0]:
+        top_km, bottom_km = max(slab.top_km, upper_km), min(slab.bottom_km, floor_km)
+        crossed = bottom_km > top_km
+        if any_of(wanted & crossed):
+            speed = max(speed_at(slab, s_wave, top_km), speed_at(slab, s_wave, bottom_km))
+            fastest = where(crossed, max(fastest, speed), fastest)
+            branch = where(crossed & (named != PG), slab.branch, branch)
+        if slab.top_km < depth_km - _MICRON_KM <= slab.bottom_km:
+            source_km_s = speed_at(slab, s_wave, depth_km)
+
     distance_km = max(distance_km, _MICRON_KM)
-    if phase >= PMP and not (lower_km < model.moho_km and (phase == RG or model.moho_km < 1e9)):
-        return math.nan, 0.0, 0.0, phase
-    if phase == RG:
-        return distance_km / model.rg_km_s, 1 / model.rg_km_s, 0.0, RG
-    wave = int(phase == SMS or S <= phase <= LG)
-    wanted = PMP if phase >= PMP else (SG if phase == LG else phase) - wave * S
-    slabs = model.slabs[wave]
-    floor_km = model.moho_km if wanted == PMP else lower_km
-    fastest, source_km_s, branch = 0.0, 0.0, PG
-    for slab in slabs:
-        if slab.bottom_km > upper_km and slab.top_km < floor_km:
-            ends_km = max(slab.top_km, upper_km), min(slab.bottom_km, floor_km)
-            fastest = max(fastest, speed_at(slab, ends_km[0]), speed_at(slab, ends_km[1]))
-            branch = PG if wanted == PG else slab.branch
-        if slab.top_km < depth_km - _MICRON_KM:
-            source_km_s = speed_at(slab, depth_km)
+    straight = min(fastest * (2 * floor_km - upper_km - lower_km) / distance_km, _UPRIGHT_KM_S)
+    direct = Aim(floor_km, fastest, 0 * fastest - 1.0, fastest, straight, straight)
     time_s, along_s_km = math.inf, 0.0
-    leaves = -1.0 if wanted == PMP or depth_km < sensor_km else 1.0
-    if wanted == P or wanted == PMP or wanted == branch:  # noqa: SIM109
-        straight = fastest * (2 * floor_km - upper_km - lower_km) / distance_km
-        ray = (upper_km, lower_km, floor_km, fastest, distance_km)
-        time_s, along_s_km = _shoot(slabs, ray, straight, -1.0, 0.0, False)
-    for row in range(wave, len(model.slabs) * (wanted != PMP), 2):
-        ends_km = (upper_km, lower_km) if row < 2 else (-lower_km, -upper_km)
-        diving = _dive(model.slabs[row], ends_km, fastest, distance_km, wanted, time_s)
-        if diving[0] < time_s:
-            time_s, along_s_km, branch = diving
-            leaves = -1.0 if row < 2 else 1.0
-    down_s_km = leaves * math.sqrt(max(1 / source_km_s**2 - along_s_km**2, 0.0))
-    branch = phase if phase >= LG else branch + wave * S
-    return math.nan if time_s == math.inf else time_s, along_s_km, down_s_km, branch
-
-
-@kernel
-def _dive(
-    slabs: Rows[Slab],
-    ends_km: tuple[float, float],
-    fastest: float,
-    distance_km: float,
-    wanted: int,
-    to_beat_s: float,
-) -> tuple[float, float, int]:
-    """Time, dT/dΔ and branch of the earliest ray that turns or runs level below both ends."""
-    upper_km, lower_km = ends_km
-    best = (to_beat_s, 0.0, 0)
-    # The thickness that the legs cross, and its integral of speed. Legs at their mean speed are
-    # the shortest and the quickest that they can be (Jensen), which rules out most layers.
-    crossed_km, summed = 0.0, 0.0
-    for index in range(len(slabs)):
-        slab = slabs[index]
-        top_km, floor_km = max(slab.top_km, upper_km), max(slab.top_km, lower_km)
-        between_km = max(min(slab.bottom_km, lower_km) - top_km, 0.0)
-        crossed_km += between_km
-        summed += between_km * speed_at(slab, top_km + between_km / 2)
-        if slab.bottom_km <= lower_km:
-            continue
-        top_km_s, bottom_km_s = speed_at(slab, floor_km), speed_at(slab, slab.bottom_km)
-        fastest, apex = max(fastest, top_km_s), max(top_km_s, bottom_km_s)
-        mean_km_s, gradient = summed / crossed_km, max(slab.gradient, 0.0)
-        if (
-            (gradient > 0 or slab.top_km > lower_km)
-            and apex > fastest - _LEVEL_KM_S
-            and (wanted == P or wanted == slab.branch)
-            and (distance_km / apex) ** 2 + (crossed_km / mean_km_s) ** 2 < best[0] ** 2
-        ):
-            deepest = math.sqrt(max(apex**2 - fastest**2, _LEVEL_KM_S**2))
-            room_km = distance_km - summed / _steepness(deepest, fastest, mean_km_s)
-            below = slabs[min(index + 1, len(slabs) - 1)]
-            goes_on = below.top_km_s > apex - _LEVEL_KM_S and (
-                wanted == P or wanted == below.branch
+    leaves = where(reflects | (depth_km < sensor_km), -1.0, 1.0)
+    dives = wanted & (named != PMP)
+    for row in range(len(model.slabs)):
+        ends_km = (-lower_km, -upper_km) if row else (upper_km, lower_km)
+        ends = Ends(ends_km[0], ends_km[1], distance_km, s_wave)
+        rises = (reflects | (dives & ((named == P) | (named == branch)))) & (row == 0)
+        going, tried = dives | rises, 0 * phase + _DIRECT - 1
+        while any_of(going):
+            aim, tried, own, more = _next_family(
+                model, row, ends, named, direct, rises & going, dives & going, tried
             )
-            if room_km >= 0:
-                ray = (upper_km, lower_km, floor_km, fastest, distance_km)
-                start = max(min(deepest, room_km * gradient / 2), _LEVEL_KM_S)
-                found = _shoot(slabs, ray, start, gradient, top_km_s, goes_on and start == deepest)
-                if found[0] < best[0]:
-                    best = (found[0], found[1], slab.branch)
-        fastest = max(fastest, apex)
-        crossed_km += 2 * (slab.bottom_km - floor_km)
-        summed += (slab.bottom_km - floor_km) * (top_km_s + bottom_km_s)
-    return best
+            going &= tried != _NONE
+            if any_of(going):
+                found_s, found_s_km = shoot(model.slabs[row], ends, aim, going)
+                # Of two names for one level ray, the shallower stands.
+                wins = found_s < time_s * (1 - 1e-9)
+                time_s, along_s_km = min(time_s, found_s), where(wins, found_s_km, along_s_km)
+                wins &= tried != _DIRECT
+                branch, leaves = where(wins, own, branch), where(wins, 2.0 * row - 1, leaves)
+            going &= more
 
-
-@kernel
-def _shoot(
-    slabs: Rows[Slab],
-    ray: tuple[float, float, float, float, float],
-    steepest: float,
-    gradient: float,
-    floor_km_s: float,
-    goes_on: bool,
-) -> tuple[float, float]:
-    """Time and dT/dΔ of a path whose legs meet at a floor, by Newton's method from `steepest`.
-
-    With a positive `gradient` it turns below the floor, where the speed starts at `floor_km_s`;
-    with zero it is a head wave; with a negative one it is direct or reflected, and the offset is
-    concave in 1 / a. The time is infinite if every such path overshoots, or if all fall short
-    and the layer below, to which the model `goes_on` no slower, will do better.
-    """
-    upper_km, lower_km, floor_km, fastest, distance_km = ray
-    a, settled, last = steepest, False, gradient == 0
-    offset_km = time_s = 0.0
-    for iteration in range(40):
-        offset_km = offset_per_a = time_s = 0.0
-        for slab in slabs:
-            if slab.top_km >= floor_km:
-                break
-            for count in range(1, 3):
-                top_km = max(slab.top_km, upper_km if count == 1 else lower_km)
-                bottom_km = min(slab.bottom_km, lower_km if count == 1 else floor_km)
-                if bottom_km > top_km:
-                    above, below = speed_at(slab, top_km), speed_at(slab, bottom_km)
-                    a_above, a_below = _steepness(a, fastest, above), _steepness(a, fastest, below)
-                    product = a_above * a_below
-                    per = (bottom_km - top_km) * (above + below) / ((a_above + a_below) * product)
-                    across_km = per * product
-                    offset_km += count * across_km
-                    offset_per_a -= count * per * a
-                    if last:
-                        squared = (across_km**2 + (bottom_km - top_km) ** 2) / (above * below)
-                        time_s += count * _arc_s(math.sqrt(squared), slab.gradient)
-        if gradient > 0:
-            a_floor = _steepness(a, fastest, floor_km_s)
-            offset_km += 2 * a_floor / gradient
-            offset_per_a += 2 * a / (a_floor * gradient)
-            if last:
-                time_s += _arc_s(2 * a_floor / (gradient * floor_km_s), gradient)
-        if last:
-            break
-        short_km, before = distance_km - offset_km, a
-        a += short_km / offset_per_a
-        if gradient < 0:
-            a = max(before**2 / (2 * before - a), _LEVEL_KM_S)
-        elif (short_km < 0 and before == _LEVEL_KM_S) or (
-            short_km >= 0 and goes_on and not iteration
-        ):
-            return math.inf, 0.0
-        elif short_km >= 0 and before == steepest:
-            a, last = before, True
-        elif not offset_per_a > 0:
-            a, last = _LEVEL_KM_S, True
-        else:
-            a = min(max(a, _LEVEL_KM_S), steepest)
-        # The time is stationary in `a`, so its error is about the square of this fraction.
-        moved = abs(short_km * (a * a - before * before)) / (fastest**2 + a * a)
-        settled = not last and moved <= 1e-6 * (distance_km + floor_km - upper_km)
-        settled &= gradient < 0 or _LEVEL_KM_S < a < steepest
-        last |= settled or iteration == 38
-    along_s_km = 1 / math.sqrt(fastest**2 + a * a)
-    if not (settled or offset_km <= distance_km):
-        return math.inf, 0.0
-    return time_s + along_s_km * (distance_km - offset_km), along_s_km
+    down_s_km = leaves * math.sqrt(max(1 / source_km_s**2 - along_s_km**2, 0.0))
+    rg = (phase == RG) & in_crust
+    time_s = where(rg, distance_km / model.rg_km_s, where(time_s == math.inf, math.nan, time_s))
+    along_s_km = where(rg, 1 / model.rg_km_s, along_s_km)
+    down_s_km = where(dives | reflects, down_s_km, 0.0)
+    return time_s, along_s_km, down_s_km, where(phase >= LG, phase, branch + where(s_wave, S, P))
 
 
 @inlined
-def _steepness(a: float, fastest: float, speed_km_s: float) -> float:
-    """The ray's cosine from the vertical, times the speed at which it would run level."""
-    return math.sqrt(a * a + max(fastest - speed_km_s, 0.0) * (fastest + speed_km_s))
+def _end_at(slabs: Rows[Slab], s_wave: bool, depth_km: float, wanted: bool) -> _End:
+    index, speed_km_s, below_km, bottom_km_s = 0, 1.0, 0.0, 1.0
+    for number in range(len(slabs)):
+        slab = slabs[number]
+        inside = slab.top_km <= depth_km
+        if not any_of(wanted & inside):
+            break
+        index = where(inside, number, index)
+        speed_km_s = where(inside, speed_at(slab, s_wave, depth_km), speed_km_s)
+        below_km = where(inside, slab.bottom_km - depth_km, below_km)
+        bottom_km_s = where(inside, speed_at(slab, s_wave, slab.bottom_km), bottom_km_s)
+    return _End(index, speed_km_s, below_km, bottom_km_s)
 
 
-@kernel
-def _arc_s(chord_s: float, gradient: float) -> float:
-    """The time along an arc, from its chord over the geometric mean of the speeds at its ends."""
-    y = 0.5 * abs(gradient) * chord_s
-    if y < 0.1:
-        return chord_s * (1 - y * y * (1 / 6 - y * y * (3 / 40 - y * y * (5 / 112))))
-    return chord_s * math.log(y + math.sqrt(y * y + 1)) / y
+@inlined
+def _leg_km(legs_km: Floats, first: int, end: _End, apex_km_s: float) -> float:
+    """The offset from an end down to where a ray turns at the speed `apex_km_s`."""
+    both = math.sqrt(single(excess(apex_km_s, end.speed_km_s) + LEVEL_KM_S**2, first))
+    both += math.sqrt(single(excess(apex_km_s, end.bottom_km_s), first))
+    own_km = single(end.below_km * (end.speed_km_s + end.bottom_km_s), first) / both
+    rest_km: float = take(legs_km, first + end.slab)
+    return own_km + rest_km
+
+
+@inlined
+def _next_family(
+    model: Profile,
+    row: int,
+    ends: Ends,
+    named: int,
+    direct: Aim,
+    rises: bool,
+    dives: bool,
+    tried: int,
+) -> tuple[Aim, int, int, bool]:
+    """The next family after the one `tried` that may reach the sensor; its slab and its branch.
+
+    Also whether yet another may. The direct ray, where it `rises`, comes first.
+    """
+    slabs, s_wave, distance_km = model.slabs[row], ends.s_wave, ends.distance_km
+    upper = _end_at(slabs, s_wave, ends.upper_km, dives)
+    lower = _end_at(slabs, s_wave, ends.lower_km, dives)
+    floor_km, floor_km_s, gradient, crossed_km_s, steepest, start = direct
+    fastest, count = direct.fastest, len(slabs)
+    # How far the shallowest ray of the slab at hand reaches. First it is the one that leaves level.
+    level = single(LEVEL_KM_S, dives)
+    top_km = legs_offset(slabs, ends, ends.lower_km, fastest, level, dives)[0] + 0 * distance_km
+    aloft_km = max(slabs[0].bottom_km - ends.upper_km, 0.0)
+    chosen, branch = where(rises & (tried < _DIRECT), _DIRECT, _NONE), 0 * named
+    more = dives & negated(dives)
+    for index in range(count):
+        slab, below = slabs[index], slabs[min(index + 1, count - 1)]
+        reached = dives & (slab.bottom_km > ends.lower_km)
+        if not any_of(reached):
+            continue
+        own_floor_km, rate = max(slab.top_km, ends.lower_km), of_wave(slab.gradient, s_wave)
+        own_km_s = speed_at(slab, s_wave, own_floor_km)
+        apex_km_s = max(own_km_s, speed_at(slab, s_wave, slab.bottom_km))
+        fastest = where(reached, max(fastest, own_km_s), fastest)
+        turns = rate > 0
+        usable = reached & (turns | (slab.top_km > ends.lower_km))
+        usable &= (apex_km_s > fastest - LEVEL_KM_S) & ((named == P) | (named == slab.branch))
+        # A ray that dives on from the lower end is sooner than one that runs level from there.
+        passed = usable & (lower.slab == index) & (top_km <= distance_km) & (own_km_s >= fastest)
+        chosen = where(passed & (chosen == _DIRECT), _NONE, chosen)
+
+        first = ((row * count + index) * 2 + where(s_wave, 1, 0)) * count
+        bottom_km = _leg_km(model.legs_km, first, upper, apex_km_s)
+        bottom_km += _leg_km(model.legs_km, first, lower, apex_km_s)
+        short = bottom_km <= distance_km * where(turns, 1.0, 1 + SAME_OFFSET)
+        goes_on = turns & (of_wave(below.top_km_s, s_wave) > apex_km_s - LEVEL_KM_S)
+        goes_on &= (named == P) | (named == below.branch)
+        fold_km = of_wave(slab.fold_km, s_wave) + aloft_km * of_wave(slab.fold_km_km, s_wave)
+        may = where(short, negated(goes_on), turns & (top_km - 2 * fold_km <= distance_km))
+        may &= usable & (index > tried)
+        if any_of(may):
+            # The legs are shortest for the deepest ray, and the arc must fit in what they leave.
+            deepest = math.sqrt(max(excess(apex_km_s, fastest), LEVEL_KM_S**2))
+            room = 0.5 * rate * (distance_km * (1 + SAME_OFFSET) - bottom_km)
+            room += math.sqrt(excess(apex_km_s, own_km_s))
+            may &= short | (room >= 0)
+            more, new = more | (may & (chosen != _NONE)), may & (chosen == _NONE)
+            bound = where(short, deepest, max(min(deepest, room), LEVEL_KM_S))
+            between = negated(short) & (top_km < distance_km) & (fold_km < math.inf)
+            guess = deepest * (distance_km - top_km) / max(bottom_km - top_km, _MICRON_KM)
+            start = where(new, where(between, min(max(guess, LEVEL_KM_S), bound), bound), start)
+            chosen, branch = where(new, index, chosen), where(new, slab.branch, branch)
+            floor_km = where(new, own_floor_km, floor_km)
+            floor_km_s = where(new, own_km_s, floor_km_s)
+            gradient, steepest = where(new, max(rate, 0.0), gradient), where(new, bound, steepest)
+            crossed_km_s = where(new, fastest, crossed_km_s)
+        fastest = where(reached, max(fastest, apex_km_s), fastest)
+        top_km = where(reached, bottom_km, top_km)
+    return Aim(floor_km, floor_km_s, gradient, crossed_km_s, steepest, start), chosen, branch, more

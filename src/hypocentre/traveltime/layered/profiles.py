@@ -12,7 +12,8 @@ from hypocentre.errors import InputError, counted, listed, warn
 from hypocentre.phases import PB, PG, PN, RG_KM_S
 from hypocentre.tables import DEFAULT_VP_VS, source_of
 from hypocentre.tables.models import as_layers
-from hypocentre.traveltime.layered.gradients import Profile, Slab
+from hypocentre.traveltime.layered.arcs import Slab
+from hypocentre.traveltime.layered.gradients import Profile
 from hypocentre.traveltime.layered.rays import NO_LAYERS, Layers, pack_layers
 
 MANTLE_VP_KM_S = 7.6
@@ -22,6 +23,8 @@ SPEEDS = ["vp_km_s", "vs_km_s"]
 # Rayleigh waves have 0.92 of the S speed down to a wavelength, which for Rg is about 3 km.
 _RAYLEIGH, _RG_WAVELENGTH_KM = 0.92, 3.0
 _ENDLESS_KM = 1e6
+# A fold is measured on so many rays, and widened for what may lie between them.
+_FOLD_RAYS, _FOLD_MARGIN = 65, 1.2
 
 
 class Strata(NamedTuple):
@@ -155,7 +158,8 @@ def pack_profile(table: pd.DataFrame) -> tuple[Layers, Profile]:
     moho_km = float(np.append(strata.top_km, math.inf)[moho])
     jumps = (np.abs(strata.top_km_s[1:] - strata.bottom_km_s[:-1]) > 1e-6).any(axis=1)
     jumps_km = strata.top_km[1:][jumps].astype(np.float64)
-    return flat, Profile(cast(Any, _slabs(strata, branch)), moho_km, rg_km_s, jumps_km)
+    slabs = _slabs(strata, branch)
+    return flat, Profile(cast(Any, slabs), _reaches(slabs), moho_km, rg_km_s, jumps_km)
 
 
 def _slabs(strata: Strata, branch: NDArray[np.int64]) -> NDArray[np.void]:
@@ -166,15 +170,45 @@ def _slabs(strata: Strata, branch: NDArray[np.int64]) -> NDArray[np.void]:
             np.vstack([top_km_s[:1], each]) for each in (top_km_s, bottom_km_s)
         )
     edges_km = np.r_[-_ENDLESS_KM, top_km[1:], _ENDLESS_KM]
-    slabs = Slab.zeros(4, len(top_km))
-    slabs["top_km"] = [edges_km[:-1]] * 2 + [-edges_km[:0:-1]] * 2
-    slabs["bottom_km"] = [edges_km[1:]] * 2 + [-edges_km[-2::-1]] * 2
-    slabs["top_km_s"] = np.vstack([top_km_s.T, bottom_km_s[::-1].T])
-    gradient = (bottom_km_s - top_km_s).T / np.diff(edges_km)
-    slabs["gradient"] = np.vstack([gradient, -gradient[:, ::-1]])
-    slabs["branch"] = [branch] * 2 + [branch[::-1]] * 2
+    slabs = Slab.zeros(2, len(top_km))
+    slabs["top_km"] = edges_km[:-1], -edges_km[:0:-1]
+    slabs["bottom_km"] = edges_km[1:], -edges_km[-2::-1]
+    slabs["top_km_s"] = top_km_s, bottom_km_s[::-1]
+    gradient = (bottom_km_s - top_km_s) / np.diff(edges_km)[:, None]
+    slabs["gradient"] = gradient, -gradient[::-1]
+    slabs["branch"] = branch, branch[::-1]
     slows = (gradient < 0).any() or (top_km_s[1:] < bottom_km_s[:-1]).any()
-    return slabs if slows else slabs[:2]
+    return slabs if slows else slabs[:1]
+
+
+def _reaches(slabs: NDArray[np.void]) -> Floats:
+    """Return `Profile.legs_km`, and set each slab's folds."""
+    n_rows, count = slabs.shape
+    legs_km = np.zeros((n_rows, count, 2, count))
+    slabs["fold_km"] = math.inf
+    for row, wave in np.ndindex(n_rows, 2):
+        own = slabs[row]
+        thickness_km, tops = own["bottom_km"] - own["top_km"], own["top_km_s"][:, wave]
+        gradient = own["gradient"][:, wave]
+        bottoms = tops + gradient * thickness_km
+        for k in range(1, count):
+            # Rays that turn from the slab's top to its bottom, evenly spaced in their offset there.
+            arcs = np.sqrt(max(bottoms[k] ** 2 - tops[k] ** 2, 0)) * np.linspace(0, 1, _FOLD_RAYS)
+            first, last = (
+                np.sqrt(np.maximum(arcs[:, None] ** 2 + (tops[k] ** 2 - each[:k] ** 2), 1e-18))
+                for each in (tops, bottoms)
+            )
+            offsets_km = (thickness_km * (tops + bottoms))[:k] / (first + last)
+            turning_km = arcs / gradient[k] if gradient[k] > 0 else 0 * arcs
+            from_km = np.append(offsets_km[-1, 1:], turning_km[-1])
+            legs_km[row, k, wave, :k] = np.cumsum(from_km[::-1])[::-1]
+            smooth = gradient[k - 1] > 0 and abs(bottoms[k - 1] - tops[k]) < 1e-9
+            if smooth and max(tops[:k].max(), bottoms[:k].max()) < tops[k] + 1e-9:
+                whole_km = offsets_km[:, 1:].sum(axis=1) + turning_km
+                fold_km = (np.maximum.accumulate(whole_km) - whole_km).max()
+                own["fold_km"][k, wave] = _FOLD_MARGIN * fold_km
+                own["fold_km_km"][k, wave] = tops[0] * (1 / first[0, 0] - 1 / first[-1, 0])
+    return legs_km.ravel()
 
 
 def described(table: pd.DataFrame, vs_words: str) -> str:

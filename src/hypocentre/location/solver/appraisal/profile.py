@@ -11,12 +11,13 @@ from hypocentre.jit import inlined, kernel
 from hypocentre.location.solver.equations import evaluate, n_vanished
 from hypocentre.location.solver.geometry import offset_km
 from hypocentre.location.solver.matrices import copy_equations
-from hypocentre.location.solver.noise.normal import form_normal_equations, leave_saddle
+from hypocentre.location.solver.noise.normal import form_normal_equations
 from hypocentre.location.solver.records import (
     DEPTH,
     EAST,
     NORTH,
     RESIDUAL,
+    TIME,
     Focus,
     Readings,
 )
@@ -24,6 +25,7 @@ from hypocentre.location.solver.search.geiger import (
     eliminate,
     expected_misfit,
     follow,
+    iterate,
     next_depth_km,
 )
 from hypocentre.location.solver.state import MOST_STOPS, Descent, Noise, Problem, Profile
@@ -143,18 +145,42 @@ def _refit(
     limit: float,
 ) -> Focus:
     """Move to a depth, and near enough the best epicentre there for the swept equations to hold."""
+    if descent.line.exists:
+        return _descend(model, readings, problem, noise, descent, focus, depth_km, limit)
     for _ in range(4):
         focus = follow(descent, focus, depth_km)[0]
         evaluate(model, readings, problem, focus)
         form_normal_equations(readings, noise, descent)
-        if descent.line.exists:
-            leave_saddle(readings, noise, descent)
         # A depth at which used phases do not exist must not look better for having fewer picks.
         descent.normal[RESIDUAL, RESIDUAL] += limit * n_vanished(readings)
         eliminate(problem, descent, 0.0)
         fitted = descent.swept[RESIDUAL, RESIDUAL]
         if descent.normal[RESIDUAL, RESIDUAL] - fitted < max(4 * limit, 0.5 * fitted):
             break
+    return focus
+
+
+@inlined
+def _descend(
+    model: Packed,
+    readings: Readings,
+    problem: Problem,
+    noise: Noise,
+    descent: Descent,
+    focus: Focus,
+    depth_km: float,
+    limit: float,
+) -> Focus:
+    """As `_refit`, by a whole descent. About a line of sensors, linear steps cannot be trusted."""
+    focus = Focus(focus.x, focus.y, focus.z, depth_km, focus.time_s)
+    evaluate(model, readings, problem, focus)
+    problem.free_depth = False
+    focus = iterate(model, readings, problem, noise, descent, focus, 1.0)
+    problem.free_depth = True
+    eliminate(problem, descent, 0.0)
+    for unknown in (EAST, NORTH, TIME):
+        descent.swept[unknown, RESIDUAL] = 0.0
+    descent.swept[RESIDUAL, RESIDUAL] = descent.misfit + limit * n_vanished(readings)
     return focus
 
 
