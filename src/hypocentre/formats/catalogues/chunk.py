@@ -98,6 +98,7 @@ class CatalogueWriter(Writer):
 
     def _write(self, events: pd.DataFrame, picks: pd.DataFrame) -> None:
         events = with_event_columns(events.reset_index(drop=True), picks)
+        self.note_nanoseconds(picks)
         for chunk in self._chunks(events, _with_stated(picks)):
             no_size = np.isnan(chunk.picks["amplitude_nm"]) & np.isnan(chunk.picks["amplitude"])
             is_built = np.array([not isinstance(each, self.own_record) for each in chunk.records])

@@ -178,11 +178,15 @@ class Writer:
         """Note things, named in the plural, that the format has no room for."""
         self._lost[what] += count
 
+    def note_nanoseconds(self, picks: pd.DataFrame) -> None:
+        """Count the times that are finer than the microsecond, to which every format rounds."""
+        if "time" in picks:
+            self.lose("picks' nanoseconds", int((spare_nanoseconds(picks["time"]) != 0).sum()))
+
     def note_losses(self, picks: pd.DataFrame, origins: pd.DataFrame | None = None) -> None:
         """Count what a chunk has in columns that the format does not hold."""
         events = picks.drop_duplicates("event") if origins is None else origins
-        if "time" in picks:
-            self.lose("picks' nanoseconds", int((spare_nanoseconds(picks["time"]) != 0).sum()))
+        self.note_nanoseconds(picks)
         for table, names in ((picks, _OF_PICKS), (events, _OF_EVENTS)):
             for column, what in names.items():
                 if column in table and column not in self.holds:
