@@ -122,7 +122,7 @@ def broken(_):
 @pytest.fixture
 def installed(monkeypatch):
     versions = {name: f"{newest}.9" for name, newest in untested.NEWEST.items()}
-    monkeypatch.setattr(metadata, "version", versions.get)
+    monkeypatch.setattr(metadata, "version", lambda name: versions.get(name, "0"))
     monkeypatch.setattr(untested, "NEWEST_PYTHON", "{}.{}".format(*sys.version_info))
     return versions
 

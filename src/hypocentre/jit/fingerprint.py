@@ -16,7 +16,7 @@ from hypocentre.jit.deferred import Kernel
 from hypocentre.jit.mode import numba_version
 
 _SOURCES = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^from (hypocentre[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"\nfrom (hypocentre[\w.]*) import (\([^)]*\)|.*)")
 _NO_EFFECT = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
 
 
@@ -28,10 +28,12 @@ def fingerprint(function: Callable[..., Any]) -> str:
     enclosed = [_identity(cell.cell_contents) for cell in function.__closure__ or ()]
     digest = hashlib.sha256(repr((compiler, function.__qualname__, enclosed)).encode())
     paths = [Path(function.__code__.co_filename), *_compiler_files()]
+    seen = set(paths)
     for path in paths:
         source, imported = _read(path)
         digest.update(source)
-        paths.extend(each for each in imported if each not in paths)
+        paths += [each for each in imported if each not in seen]
+        seen.update(imported)
     return digest.hexdigest()[:16]
 
 
@@ -50,10 +52,17 @@ def _identity(value: Any) -> str | bytes:
 def _read(path: Path) -> tuple[bytes, list[Path]]:
     """A module's source, and the files of this package that it imports as it loads."""
     source = path.read_bytes()
-    imported: list[Path] = []
-    for module, names in _IMPORT.findall(source.decode()):
-        place = _SOURCES.joinpath(*module.split("."))
-        inside = [place / name for name in re.findall(r"\w+", names)] if place.is_dir() else []
-        for each in (place, *inside):
-            imported += filter(Path.is_file, [each.with_suffix(".py"), each / "__init__.py"])
-    return source, imported
+    modules = []
+    for module, names in _IMPORT.findall("\n" + source.decode()):
+        modules.append(module)
+        if not (file := _file_of(_SOURCES, module)) or file.name == "__init__.py":
+            modules += [f"{module}.{name}" for name in re.findall(r"\w+", names)]
+    files = (_file_of(_SOURCES, module) for module in modules)
+    return source, list(dict.fromkeys(filter(None, files)))
+
+
+@cache
+def _file_of(sources: Path, module: str) -> Path | None:
+    """None for a name that is no module. Every run asks this of the same few, many times."""
+    place = sources.joinpath(*module.split("."))
+    return next(filter(Path.is_file, [place.with_suffix(".py"), place / "__init__.py"]), None)

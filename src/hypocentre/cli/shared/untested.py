@@ -26,17 +26,20 @@ NEWEST = {
     "rich": "15",
     "scipy": "1.18",
 }
+# These are to blame only in a run that has loaded them.
+_OPTIONAL = {"distributed": "2026", "netCDF4": "1.7", "obspy": "1.5", "rasterio": "1.4"}
 
 
 def explained(error: Exception) -> str | None:
     """One line on an unforeseen error and what to do; None if all that is installed was tested."""
+    tested = NEWEST | {name: each for name, each in _OPTIONAL.items() if name in sys.modules}
     installed = {}
-    for name in NEWEST:
+    for name in tested:
         with suppress(metadata.PackageNotFoundError):
             installed[name] = metadata.version(name)
-    newer = {name: each for name, each in installed.items() if _is_newer(each, NEWEST[name])}
+    newer = {name: each for name, each in installed.items() if _is_newer(each, tested[name])}
     found = [f"{name} {version}" for name, version in newer.items()]
-    remedy = "run: pip install " + " ".join(f'"{name}=={NEWEST[name]}.*"' for name in newer)
+    remedy = "run: pip install " + " ".join(f'"{name}=={tested[name]}.*"' for name in newer)
     if _is_newer(python := "{}.{}".format(*sys.version_info), NEWEST_PYTHON):
         found.insert(0, f"Python {python}")
         remedy = f"install it under Python {NEWEST_PYTHON}"
