@@ -135,7 +135,7 @@ def test_arrivals_that_are_switched_off_come_back_with_residuals(relocated, loca
     weights = [0 if at in flags else 1 for at in range(len(PICKS))]
     assert_same(origin, *located(PICKS.assign(weight=weights)))
     _, blunder = (text(comment, "text") for comment in origin.iterfind("{*}comment"))
-    assert blunder.startswith(f"{pick_id(1)}: outlier")
+    assert blunder.startswith("IV.DUNA S: outlier")
 
 
 def test_the_cut_off_is_in_km(relocated, located):
@@ -162,6 +162,25 @@ def test_station_terms_are_applied_and_returned(relocated, located, tmp_path):
 @pytest.mark.parametrize("place", [(-40, -170, 600), (0, 0)])
 def test_a_wild_start_does_no_harm(relocated, located, place):
     assert_same(relocated(request(place=place)), *located(PICKS))
+
+
+@pytest.mark.parametrize(
+    "words", [["--fix-epicentre", "42.65,13.15"], ["--sp-only", ",".join(set(PICKS["station"]))]]
+)
+def test_an_origin_without_an_ellipse_or_a_time_is_valid(run, valid, words):
+    (origin,) = valid(run("seiscomp", *PROFILE, *words, stdin=request()).stdout_bytes)
+    # The example's truth.csv has 27.4 s, and its clocks are right.
+    assert text(origin, "time/value").startswith("2020-01-01T00:00:27.")
+
+
+def test_a_back_azimuth_is_used_unless_it_is_switched_off(relocated):
+    # ERTA lies at an azimuth of 47° from the epicentre.
+    measured = b"<backazimuth><value>230</value></backazimuth><phaseHint>"
+    for used in ("true", "false"):
+        flags = {0: f"<timeUsed>true</timeUsed><backazimuthUsed>{used}</backazimuthUsed>"}
+        origin = relocated(request(flags=flags).replace(b"<phaseHint>", measured, 1))
+        assert arrivals(origin, "backazimuthUsed", text)[:2] == [used, "false"]
+        assert used == "false" or arrivals(origin, "backazimuthResidual")[0] == approx(3, abs=1)
 
 
 def test_arrivals_that_cannot_be_used_come_back_too(run, valid):

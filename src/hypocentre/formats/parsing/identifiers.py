@@ -11,6 +11,8 @@ _RESOURCE = re.compile(
     r"(smi|quakeml):[^\W_][\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;/&]*#?[\w\-.*()+?~'=,;/&]*",
     re.ASCII,
 )
+# The folders of a path in a model's name, which may also have a unit or a ratio.
+_FOLDERS = re.compile(r"(?<!\S)(?!k?m/s\b|Vp/Vs\b)\S*[/\\]")
 
 
 def own_resource_id(kind: str, name: str) -> str:
@@ -29,6 +31,11 @@ def resource_name(kind: str, identifier: str) -> str:
     """The inverse of `resource_id`."""
     name = identifier.removeprefix(f"{_AUTHORITY}/{kind}/")
     return name if name == identifier else unquote(name.replace("~", "%"))
+
+
+def without_folders(model: str) -> str:
+    """A model's name, without the folders of any file in it."""
+    return _FOLDERS.sub("", model)
 
 
 def word(text: str) -> str:

@@ -1,7 +1,5 @@
 """The QuakeML of our origins and magnitudes: depths and axes in metres, distances in degrees."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
@@ -20,7 +18,7 @@ from hypocentre.formats.catalogues.columns import (
     where,
     whole,
 )
-from hypocentre.formats.parsing.identifiers import own_resource_id
+from hypocentre.formats.parsing.identifiers import own_resource_id, without_folders
 from hypocentre.formats.quakeml.markup import (
     attribute,
     comment,
@@ -35,8 +33,6 @@ from hypocentre.geodesy import KM_PER_DEG
 
 _ONE_SIGMA_PCT = 68.27
 _AUTHOR = "<creationInfo><author>hypocentre</author></creationInfo>"
-# The folders of a path in a model's name, which may also have a unit or a ratio.
-_FOLDERS = re.compile(r"(?<!\S)(?!k?m/s\b|Vp/Vs\b)\S*[/\\]")
 # Attributes of ours, with the column of each and the factor to QuakeML's unit. The errors are at
 # the confidence level of the origin's ellipse.
 _OF_RELOCATIONS = {
@@ -66,7 +62,7 @@ def origins_text(chunk: Chunk, origin_ids: Text, pick_ids: Text, positions: Text
     error_s = np.where(known & (events["time_error_s"] > 0), events["time_error_s"], np.nan)
     held = matches(flags, "(^|;)depth_(fixed|unresolved)")
     model = mapped(
-        events.text("model"), lambda name: own_resource_id("model", _FOLDERS.sub("", name))
+        events.text("model"), lambda name: own_resource_id("model", without_folders(name))
     )
     remark = gathered(
         "Quality ", events.text("quality"), where(~equals(flags, ""), glued("; flags ", flags))

@@ -6,20 +6,16 @@ origin. See the plugin's description and `external.cpp`, in SeisComP's repositor
 
 import io
 import math
-import secrets
-from datetime import UTC, datetime
 
 import pandas as pd
 from lxml import etree
 
 from hypocentre.errors import InputError, counted, listed
 from hypocentre.formats.catalogues.record import RECORD
-from hypocentre.formats.parsing.identifiers import resource_name
 from hypocentre.formats.parsing.xml_stream import Element, children, from_text, name_of, text_of
 from hypocentre.formats.read import read_picks
 from hypocentre.formats.seiscomp import schema
-from hypocentre.formats.seiscomp.translation import MEASURES
-from hypocentre.formats.seiscomp.writer import SeisCompWriter
+from hypocentre.formats.seiscomp.reply import origin_element
 
 _FALSE = ("false", "0")
 
@@ -46,7 +42,8 @@ class Request:
     def picks(self) -> pd.DataFrame:
         """The arrivals' picks; those that the analyst switched off have weight 0."""
         known = {pick.get("publicID", "").strip() for pick in self._root.iterfind(".//{*}pick")}
-        if absent := [name for name in self._pick_ids() if name not in known]:
+        named = (text_of(arrival, "pickID") for arrival in self._arrivals)
+        if absent := [name for name in named if name not in known]:
             raise InputError(f"the origin's picks {listed(absent)} are not there", self._source)
         if all(map(_is_off, self._arrivals)):
             arrivals = counted(len(self._arrivals), "arrival")
@@ -62,50 +59,12 @@ class Request:
 
     def reply(self, origins: pd.DataFrame, residuals: pd.DataFrame) -> bytes:
         """The new origin with every arrival, in the version of the schema that the request has."""
-        stream = io.BytesIO()
-        SeisCompWriter(stream).write(origins, residuals)
-        parts = stream.getvalue().removeprefix(SeisCompWriter.opening.encode())
-        origin = from_text(b"<all>%s</all>" % parts).find("origin")
-        now = datetime.now(UTC)
-        origin.tag = "Origin"
-        origin.set("publicID", f"Origin/{now:%Y%m%d%H%M%S.%f}.{secrets.randbelow(10**6)}")
-        created = etree.SubElement(origin.find("creationInfo"), "creationTime")
-        created.text = f"{now:%Y-%m-%dT%H:%M:%S.%f}Z"
-        self._answer_arrivals(origin)
         namespace = etree.QName(self._root).namespace or schema.NAMESPACE
         version = self._root.get("version") or namespace.rpartition("/")[2]
-        if _number(version.partition(".")[2]) < 12:
-            _move_level_to_comment(origin)
+        asked = [(text_of(each, "pickID"), text_of(each, "phase")) for each in self._arrivals]
         root = etree.Element("seiscomp", xmlns=namespace, version=version)
-        root.append(origin)
+        root.append(origin_element(origins, residuals, asked, _number(version.partition(".")[2])))
         return bytes(etree.tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n")
-
-    def _pick_ids(self) -> list[str]:
-        return [text_of(arrival, "pickID") for arrival in self._arrivals]
-
-    def _answer_arrivals(self, origin: Element) -> None:
-        """Give the origin the request's arrivals, in their order and under their phase names.
-
-        Our name for the branch, such as Pg for P, would bind the next solution to that branch.
-        """
-        solved = {
-            resource_name("pick", each.findtext("pickID")): each
-            for each in origin.iterfind("arrival")
-        }
-        etree.strip_elements(origin, "arrival")
-        # A comment says why each arrival was not used; the analyst's own choices need none.
-        for comment in origin.findall("comment"):
-            if comment.findtext("text").endswith(": unused: weight 0"):
-                origin.remove(comment)
-        for pick_id, given in zip(self._pick_ids(), self._arrivals, strict=True):
-            values = {f"{measure}Used": "false" for measure in MEASURES} | {"weight": "0"}
-            values |= {
-                each.tag: each.text for each in solved.get(resource_name("pick", pick_id), ())
-            }
-            values |= {"pickID": pick_id, "phase": text_of(given, "phase")}
-            arrival = etree.SubElement(origin, "arrival")
-            for name in filter(values.__contains__, schema.CHILDREN["arrival"]):
-                etree.SubElement(arrival, name).text = values[name]
 
 
 def _number(text: str | None) -> float:
@@ -117,10 +76,3 @@ def _number(text: str | None) -> float:
 
 def _is_off(arrival: dict[str, Element]) -> bool:
     return text_of(arrival, "timeUsed") in _FALSE or _number(text_of(arrival, "weight")) == 0
-
-
-def _move_level_to_comment(origin: Element) -> None:
-    """Before schema 0.12, an ellipse had no place for its level of confidence."""
-    for level in origin.findall("uncertainty/confidenceLevel"):
-        level.getparent().remove(level)
-        origin.find("comment/text").text += f"; ellipse at {level.text}% confidence"

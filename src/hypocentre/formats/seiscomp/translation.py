@@ -17,7 +17,7 @@ from hypocentre.formats.seiscomp import schema
 
 Lose = Callable[[str], None]
 
-MEASURES = ("time", "horizontalSlowness", "backazimuth")
+_MEASURES = ("time", "horizontalSlowness", "backazimuth")
 _LISTED = ("pick", "amplitude", "origin", "focalMechanism")
 _OF_OWN_ATTRIBUTE = {
     "weight": "picks' weights",
@@ -109,8 +109,8 @@ def _text(name: str, text: str) -> str:
 
 def _own_id(identifier: str) -> str:
     """An id as it was before it was escaped for QuakeML, since SeisComP allows any."""
-    if identifier == "smi:hypocentre/method/locate":
-        return "hypocentre"
+    if (method := resource_name("method", identifier)) != identifier:
+        return "hypocentre" if method == "locate" else f"hypocentre {method}"
     _, kind, escaped = [*identifier.split("/", 2), "", ""][:3]
     # A pick that is only numbered would share its id with the event of that number.
     if kind in _ESCAPED_KINDS and "/" not in escaped and not (kind == "pick" and escaped.isdigit()):
@@ -173,6 +173,8 @@ def _adapt_amplitude(amplitude: Element, lose: Lose) -> None:
 
 def _adapt_origin(origin: Element, lose: Lose) -> None:
     rescale_origin(origin, to_quakeml=False)
+    if origin.get(OWN + "cluster"):
+        lose("relocated origins' clusters and relative errors")
     if origin.get(OWN + "timeUnknown"):
         for comment in origin.findall(BED + "comment")[-1:]:
             comment.set("id", TIME_UNKNOWN)
@@ -190,7 +192,7 @@ def _adapt_arrival(arrival: Element, lose: Lose) -> None:
     if preliminary := arrival.get(OWN + "preliminary"):
         arrival.set("preliminary", preliminary)
     weights = []
-    for measure in MEASURES:
+    for measure in _MEASURES:
         weight = number_at(arrival, f"{measure}Weight")
         _take(arrival, f"{measure}Weight")
         if not math.isnan(weight):
