@@ -19,7 +19,8 @@ DAY_US = 86_400 * SECOND_US
 FIRST_SHORT_YEAR = 1950
 # Month, day, hour and minute in two columns each, padded with blanks or zeros.
 MONTH_TO_MINUTE = r"[ 01]\d[ 0-3]\d[ 0-2][ \d][ 0-6][ \d]"
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# A run of digits must match in only one way, or a line of long numbers takes seconds to reject.
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 
 LONGEST_OFFSET_S = 1e6
 
