@@ -44,6 +44,11 @@ def number(pattern, remark):
     return float(re.search(pattern.replace("#", r"(\d+(?:\.\d+)?)"), remark)[1])
 
 
+def remarks(locations):
+    """All but the one on the error bars, which has its own tests."""
+    return [remark for remark in locations.advice if not remark.startswith("The error bars")]
+
+
 def error_km(locations, truth):
     found = locations.origins
     places = (table[name] for table in (found, truth) for name in ("latitude", "longitude"))
@@ -76,7 +81,7 @@ def test_nothing_is_said_of_a_few_events():
 @pytest.mark.parametrize("misfit", ["robust", "l2"])
 def test_the_true_ratio_is_offered_and_helps(catalogue, s, when, misfit):
     before = hc.locate(catalogue.picks, STATIONS, scaled(s=s), misfit=misfit)
-    (remark,) = before.advice
+    (remark,) = remarks(before)
     vp_vs = number("--vp-vs #", remark)
     assert f"S comes {when}" in remark
     assert vp_vs == pytest.approx(VP_VS, abs=0.011)
@@ -87,14 +92,14 @@ def test_the_true_ratio_is_offered_and_helps(catalogue, s, when, misfit):
 
 @pytest.mark.parametrize(("factor", "pace"), [(0.95, "slow"), (1.05, "fast")])
 def test_wrong_speeds_are_not_blamed_on_the_ratio(catalogue, factor, pace):
-    (remark,) = hc.locate(catalogue.picks, STATIONS, scaled(factor, factor)).advice
+    (remark,) = remarks(hc.locate(catalogue.picks, STATIONS, scaled(factor, factor)))
     assert number(f"#% too {pace}", remark) == pytest.approx(5, abs=1)
-    assert "--model-out" in remark
+    assert "hypocentre relocate" in remark
     assert "Vp/Vs" not in remark
 
 
 def test_a_wrong_vp_is_both(catalogue):
-    (remark,) = hc.locate(catalogue.picks, STATIONS, scaled(p=1.05)).advice
+    (remark,) = remarks(hc.locate(catalogue.picks, STATIONS, scaled(p=1.05)))
     assert number("#% too fast", remark) == pytest.approx(5, abs=1)
     assert number("Vp/Vs of about #", remark) == pytest.approx(VP_VS, abs=0.011)
 
@@ -103,7 +108,7 @@ def test_a_wrong_vp_is_both(catalogue):
 def test_calibration_mends_all_that_was_said(catalogue):
     picks, model = shifted(catalogue.picks, "S04", 0.4), scaled(0.95, 0.95)
     before = hc.locate(picks, STATIONS, model)
-    trend, station = before.advice
+    trend, station = remarks(before)
     assert "too slow" in trend
     assert "late at S04" in station
     after = hc.calibrate(picks, STATIONS, model, fit_velocities=True).locations
@@ -115,9 +120,9 @@ def test_a_wrong_mantle_shows_at_its_distances():
     stations = trials.network(count=60, radius_km=120)
     picks = simulated(stations, phases=["P"], picks_range=(40, 60), outside_fraction=0).picks
     model = TRUE.assign(vp_km_s=[*TRUE["vp_km_s"][:-1], 8.4])
-    remark = hc.locate(picks, stations, model).advice[0]
+    remark = remarks(hc.locate(picks, stations, model))[0]
     assert re.search("late at 160 to 320 km|later the farther", remark)
-    assert "--model-out" in remark
+    assert "hypocentre relocate" in remark
 
 
 @pytest.mark.parametrize(
@@ -126,7 +131,7 @@ def test_a_wrong_mantle_shows_at_its_distances():
 )
 def test_only_the_station_that_is_off_is_named(catalogue, shift_s, phases, words):
     picks = shifted(catalogue.picks, "S04", shift_s, phases)
-    (remark,) = hc.locate(picks, STATIONS, TRUE).advice
+    (remark,) = remarks(hc.locate(picks, STATIONS, TRUE))
     assert f"{words} at S04" in remark
     assert set(re.findall(r"S\d\d", remark)) == {"S04"}
     size_s = number(f"{phases[0]} by #", remark.replace(",", ""))
@@ -138,15 +143,21 @@ def test_only_the_station_that_is_off_is_named(catalogue, shift_s, phases, words
 def test_a_drifting_clock_is_named_until_it_is_not_trusted(catalogue):
     drift_s = np.random.default_rng(0).uniform(-30, 30, 81)[catalogue.picks["event"].astype(int)]
     picks = shifted(catalogue.picks, "S04", drift_s)
-    (remark,) = hc.locate(picks, STATIONS, TRUE).advice
+    (remark,) = remarks(hc.locate(picks, STATIONS, TRUE))
     assert "outliers at S04" in remark
     assert "--sp-only S04" in remark
     assert hc.locate(picks, STATIONS, TRUE, sp_only="S04").advice == ()
 
 
+def test_later_events_are_provided_for_once(catalogue):
+    said = hc.locate(shifted(catalogue.picks, "S04", 0.4), STATIONS, scaled(0.95, 0.95)).advice
+    assert all("`hypocentre relocate PICKS -o sharp.csv`" in remark for remark in said)
+    assert [remark for remark in said if "-m earth.csv" in remark] == [said[-1]]
+
+
 def test_a_local_network_on_ak135_is_given_a_start_that_helps(catalogue):
     before = hc.locate(catalogue.picks, STATIONS)
-    (remark,) = before.advice
+    (remark,) = remarks(before)
     assert "local network" in remark
     start = hc.load_model(vp_km_s=number("--vp #", remark), vp_vs=number("--vp-vs #", remark))
     after = hc.locate(catalogue.picks, STATIONS, start)
@@ -158,10 +169,10 @@ def test_a_mine_is_judged_on_its_own_scale():
     rock, wrong = (hc.load_model(vp_km_s=5.8, vp_vs=ratio) for ratio in (1.62, 1.73))
     picks = simulated(stations, rock, depth_range_km=(0.4, 0.9), noise_s=(4e-4, 8e-4)).picks
     assert hc.locate(picks, stations, rock).advice == ()
-    (ratio,) = hc.locate(picks, stations, wrong).advice
+    (ratio,) = remarks(hc.locate(picks, stations, wrong))
     assert number("--vp-vs #", ratio) == pytest.approx(1.62, abs=0.011)
-    (late,) = hc.locate(shifted(picks, "S04", 0.003), stations, rock).advice
-    assert number(r"late at S04 \(P by #", late) == pytest.approx(0.003, rel=0.25)
+    (late,) = remarks(hc.locate(shifted(picks, "S04", 0.003), stations, rock))
+    assert number(r"late at S04 \(P by # ms", late) == pytest.approx(3, rel=0.25)
 
 
 def test_chunks_and_the_residuals_table_change_nothing(catalogue):
@@ -174,7 +185,7 @@ def test_chunks_and_the_residuals_table_change_nothing(catalogue):
         )
         tally.add(locate_chunk(part, job, with_residuals=False).tally)
     whole = hc.locate(picks, STATIONS, model, jobs=1).advice
-    assert len(whole) == 2
+    assert len(whole) == 3
     assert advice(tally.patterns, job) == whole
 
 
@@ -184,4 +195,4 @@ def test_chunks_and_the_residuals_table_change_nothing(catalogue):
 def test_real_catalogues(shared, name, words):
     folder = shared / "data" / name
     picks, stations = hc.read_picks(folder / "picks.csv"), hc.read_stations(folder / "stations.csv")
-    assert re.search(words, hc.locate(picks, stations, folder / "model.csv").advice[0])
+    assert re.search(words, remarks(hc.locate(picks, stations, folder / "model.csv"))[0])

@@ -1,4 +1,4 @@
-"""The sums of a catalogue's residuals, over any number of chunks."""
+"""The sums of a catalogue's residuals and a sample of its events, over any number of chunks."""
 
 from dataclasses import dataclass, field
 from typing import cast
@@ -8,6 +8,7 @@ import pandas as pd
 
 from hypocentre.arrays import Floats, Integers
 from hypocentre.jit import Rows
+from hypocentre.location.advice.sample import Sample
 from hypocentre.location.batch import Batch, Job
 from hypocentre.location.solver.pattern_sums import N_BANDS, Band, Sums
 from hypocentre.location.solver.patterns import Latest, Scratch, sum_patterns
@@ -15,7 +16,7 @@ from hypocentre.location.solver.records import Fit, Origin, Pick
 from hypocentre.location.solving import Solved
 from hypocentre.traveltime.arrival import FLAT_RANGE_KM
 
-# With fewer, a pattern may be that of some odd events, and `calibrate` has too little to go on.
+# With fewer, a pattern may be that of some odd events, and `relocate` has too little to go on.
 FEWEST_EVENTS = 20
 _STATION = np.dtype([("waves", Sums.dtype, 2), ("bands", Band.dtype, N_BANDS)])
 
@@ -34,10 +35,11 @@ class _Chunk:
 
 @dataclass
 class Patterns:
-    """For each station's code, its sums as one row of numbers. They do not grow with the events."""
+    """For each station's code, its sums as one row of numbers. Nothing grows with the events."""
 
     n_events: int = 0
     stations: dict[str, Floats] = field(default_factory=dict)
+    sample: Sample = field(default_factory=Sample)
     # Too few events for any advice wait here, so that a small run never compiles the sums.
     waiting: list[_Chunk] = field(default_factory=list)
 
@@ -46,7 +48,8 @@ class Patterns:
         # Farther rays see the mantle, and other regions, rather than the crust under the network.
         local_km = float(job.model.beyond_km if job.model.far else FLAT_RANGE_KM)
         events = (batch.offsets, batch.picks, solved.fits, solved.origins)
-        patterns = cls(waiting=[_Chunk(*events, local_km, job.stations)])
+        sample = Sample.of(batch.events, *events, batch.sites, local_km)
+        patterns = cls(sample=sample, waiting=[_Chunk(*events, local_km, job.stations)])
         patterns._sum_if_enough()
         return patterns
 
@@ -54,6 +57,7 @@ class Patterns:
         self.n_events += other.n_events
         for code, own in other.stations.items():
             self._add_station(code, own)
+        self.sample = self.sample.joined(other.sample)
         self.waiting += other.waiting
         self._sum_if_enough()
 

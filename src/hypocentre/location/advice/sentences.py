@@ -3,6 +3,7 @@
 import math
 
 from hypocentre.errors import listed
+from hypocentre.location.advice.coverage import CONFIDENCE, Coverage, expected_coverage
 from hypocentre.location.advice.findings import (
     Delay,
     Speeds,
@@ -20,13 +21,14 @@ from hypocentre.traveltime.model import Model, travel_times
 _MOST_NAMED = 5
 _UPPER_CRUST_KM = 10.0  # where most local rays run
 _LOCAL_PART = 0.9  # of the picks, in a local network
+_RELOCATE = "`hypocentre relocate PICKS -o sharp.csv`"
+_FOR_LATER = (
+    " To locate later events in the Earth that it learns, add `--model3d-out earth.csv --terms-out "
+    "terms.csv`, and give `locate` `-m earth.csv --station-terms terms.csv`."
+)
 _FIT_TERMS = (
     "`hypocentre calibrate PICKS --terms-out terms.csv`, then locate with "
     "`--station-terms terms.csv`"
-)
-_FIT_SPEEDS = (
-    "`hypocentre calibrate PICKS --model-out fitted.csv --terms-out terms.csv`, then locate with "
-    "`-m fitted.csv --station-terms terms.csv`"
 )
 
 
@@ -46,13 +48,36 @@ def advice(patterns: Patterns, job: Job) -> tuple[str, ...]:
     local = sums["n_local"].sum() >= _LOCAL_PART * sums["n_picks"].sum()
     # A global model without a table is a built-in one, which was fitted to no region.
     built_in = model.kind == "spherical" and model.table is None
+    # `relocate` does not learn a global model's speeds, but station terms take up their error.
+    command = _RELOCATE if local or model.kind in ("layered", "gridded") else _FIT_TERMS
+    remarks = [_small_bars(*expected_coverage(patterns.sample))]
     if built_in and local and (any(speeds.slower) or stretches or kept):
-        remarks = [_global_model(model, speeds)]
+        remarks += [_global_model(model, speeds)]
     else:
-        trend = _trend(model, job.settings, speeds, stretches)
-        remarks = [_ratio(model, speeds), trend, _delays(kept)]
-    remarks += [_clocks([delay for delay in delays if delay.station in aside]), _outliers(erratic)]
+        trend = _trend(job.settings, speeds, stretches, command)
+        remarks += [_ratio(model, speeds, command), trend, _delays(kept, command)]
+    clocks = [delay for delay in delays if delay.station in aside]
+    remarks += [_clocks(clocks, command), _outliers(erratic)]
+    if naming := [index for index, remark in enumerate(remarks) if _RELOCATE in remark]:
+        remarks[naming[-1]] += _FOR_LATER
     return tuple(remark for remark in remarks if remark)
+
+
+def _small_bars(ellipses: Coverage, intervals: Coverage) -> str:
+    both = [(ellipses, "ellipses", "across"), (intervals, "depth intervals", "in depth")]
+    if not (poor := [each for each in both if each[0].is_poor]):
+        return ""
+    factor = max(own.factor for own, _, _ in poor)
+    shifts = " and ".join(f"{_length(own.shift_km)} {way}" for own, _, way in poor)
+    # To the nearest 5%, as it is known to no better.
+    held = " and ".join(
+        f"{max(round(20 * own.held), 1) / 20:.0%} of the {bars}" for own, bars, _ in poor
+    )
+    return (
+        f"The error bars are about {_size(factor)} times too small for this Earth: the model "
+        f"moves a typical focus by {shifts}, and at {CONFIDENCE:.0%} confidence only about {held} "
+        f"hold the true one. To mend it: {_RELOCATE}."
+    )
 
 
 def _global_model(model: Model, speeds: Speeds) -> str:
@@ -61,12 +86,12 @@ def _global_model(model: Model, speeds: Speeds) -> str:
     vp_km_s, vp_vs = _UPPER_CRUST_KM / p_s / speeds.time_factor, s_s / p_s * ratio_factor
     return (
         f"This is a local network, and the crust of {model.name}, a world average, does not fit "
-        "it. Give the region's model with `-m FILE`; or fit one, starting from "
-        f"`--vp {vp_km_s:.1f} --vp-vs {vp_vs:.2f}`: {_FIT_SPEEDS}."
+        f"it. Give the region's model with `-m FILE`, or try `--vp {vp_km_s:.1f} --vp-vs "
+        f"{vp_vs:.2f}`. Better, and with no model: {_RELOCATE}."
     )
 
 
-def _ratio(model: Model, speeds: Speeds) -> str:
+def _ratio(model: Model, speeds: Speeds, command: str) -> str:
     """The ratio that helps by itself. Where P is wrong as well, `_trend` gives the true one."""
     if speeds.s_factor == 1:
         return ""
@@ -78,12 +103,11 @@ def _ratio(model: Model, speeds: Speeds) -> str:
     if model.kind not in ("layered", "gridded"):
         remedy = f"Try a model (`-m FILE`) whose ratio is {better}."
     finding = f"S comes {when} across the network: the model's Vp/Vs of {speeds.vp_vs:.2f}"
-    if speeds.ratio_factor != 1:
-        return f"{finding} is too {fault}. {remedy}"
-    return f"{finding} is too {fault}, or both waves are too {pace}. {remedy} {_for_speeds(model)}"
+    doubt = "" if speeds.ratio_factor != 1 else f", or both waves are too {pace}"
+    return f"{finding} is too {fault}{doubt}. {remedy} To mend more than the ratio: {command}."
 
 
-def _trend(model: Model, settings: Settings, speeds: Speeds, stretches: list[Stretch]) -> str:
+def _trend(settings: Settings, speeds: Speeds, stretches: list[Stretch], command: str) -> str:
     faults = []
     if speeds.time_factor != 1:
         when, pace = ("later", "fast") if speeds.time_factor > 1 else ("earlier", "slow")
@@ -104,29 +128,23 @@ def _trend(model: Model, settings: Settings, speeds: Speeds, stretches: list[Str
         better = speeds.vp_vs * speeds.ratio_factor
         faults.append(f"needs a Vp/Vs of about {better:.2f}, not {speeds.vp_vs:.2f}")
     doubt = "" if settings.fix_depth_km is None else ", unless the fixed depth is wrong"
-    return f"{finding}: the model {' and '.join(faults)}{doubt}. {_for_speeds(model)}"
+    return f"{finding}: the model {' and '.join(faults)}{doubt}. To mend it: {command}."
 
 
-def _for_speeds(model: Model) -> str:
-    if model.kind == "layered":
-        return f"To fit the speeds: {_FIT_SPEEDS}."
-    return f"Correct the model, or take up its error in station terms: {_FIT_TERMS}."
-
-
-def _delays(delays: list[Delay]) -> str:
+def _delays(delays: list[Delay], command: str) -> str:
     if not delays:
         return ""
-    return f"Picks are nearly always {_described(delays)}. Fit station terms: {_FIT_TERMS}."
+    return f"Picks are nearly always {_described(delays)}. To fit the delays: {command}."
 
 
-def _clocks(delays: list[Delay]) -> str:
+def _clocks(delays: list[Delay], command: str) -> str:
     if not delays:
         return ""
     codes = _codes([delay.station for delay in delays])
     return (
         f"Picks are nearly always {_described(delays)}, and many are set aside. Check the "
         f"coordinates and the clock. A wrong clock needs `--sp-only {codes}`; a steady delay "
-        f"needs {_FIT_TERMS}."
+        f"needs {command}."
     )
 
 
@@ -166,8 +184,17 @@ def _duration(time_s: float) -> str:
     return f"{_size(time_s * factor)} {unit}"
 
 
+def _unit(length_km: float) -> tuple[str, float]:
+    return ("km", 1) if length_km >= 1 else ("m", 1e3) if length_km >= 1e-3 else ("mm", 1e6)
+
+
+def _length(length_km: float) -> str:
+    unit, factor = _unit(length_km)
+    return f"{_size(float(f'{length_km * factor + 1e-9:.2g}'))} {unit}"
+
+
 def _span(from_km: float, to_km: float) -> str:
-    unit, factor = ("km", 1) if to_km >= 1 else ("m", 1e3) if to_km >= 1e-3 else ("mm", 1e6)
+    unit, factor = _unit(to_km)
     return f"{_size(from_km * factor)} to {_size(to_km * factor)} {unit}"
 
 
