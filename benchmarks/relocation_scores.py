@@ -32,7 +32,7 @@ def errors_km(origins, truth, near_km=NEAR_KM):
     return *medians_km(errors), *medians_km(np.subtract(*errors[pairs]))
 
 
-def _matrices(origins: pd.DataFrame, prefix: str):
+def ellipse_matrices(origins: pd.DataFrame, prefix: str = ""):
     azimuth = np.radians(origins[f"{prefix}major_azimuth_deg"].to_numpy())
     sin, cos = np.sin(azimuth), np.cos(azimuth)
     major = origins[[f"{prefix}semi_major_km"]].to_numpy() * np.c_[sin, cos]
@@ -40,7 +40,7 @@ def _matrices(origins: pd.DataFrame, prefix: str):
     return sum(axis[:, :, None] * axis[:, None] for axis in (major, minor))
 
 
-def _inside(matrices, errors_km):
+def inside(matrices, errors_km):
     across = errors_km[:, :2, None]
     return (across * np.linalg.solve(matrices, across)).sum(axis=(1, 2)) <= 1
 
@@ -50,7 +50,7 @@ def held_absolute(origins, truth):
     origins, errors, _ = compared(origins, truth)
     true_km = origins["depth_km"] - errors[:, 2]
     deep = true_km.between(origins["depth_min_km"], origins["depth_max_km"]).to_numpy()
-    return np.c_[_inside(_matrices(origins, ""), errors), deep]
+    return np.c_[inside(ellipse_matrices(origins, ""), errors), deep]
 
 
 def held_relative(origins, truth, near_km=NEAR_KM):
@@ -60,5 +60,5 @@ def held_relative(origins, truth, near_km=NEAR_KM):
     )
     misses = np.subtract(*errors[pairs])
     half_km = np.hypot(*origins["relative_depth_error_km"].to_numpy()[pairs])
-    inside = _inside(_matrices(origins, "relative_")[pairs].sum(axis=0), misses)
-    return np.c_[inside, np.abs(misses[:, 2]) <= half_km]
+    across = inside(ellipse_matrices(origins, "relative_")[pairs].sum(axis=0), misses)
+    return np.c_[across, np.abs(misses[:, 2]) <= half_km]

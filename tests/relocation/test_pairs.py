@@ -7,7 +7,7 @@ from relocation_cases import MODEL
 from relocation_scores import errors_km
 
 import hypocentre as hc
-from hypocentre.relocation.pairs import places_of
+from hypocentre.relocation.event_ids import places_of
 
 
 def relocated(case, differential, **changes):

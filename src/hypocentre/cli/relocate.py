@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hypocentre.cli.shared import cluster, commands, inputs, options, outputs
+from hypocentre.cli.shared.learning import Learning
 from hypocentre.cli.shared.magnitudes import Magnitudes
 from hypocentre.cli.shared.options.declaring import flag, read, read_many, written
 from hypocentre.cli.shared.projects import followed
@@ -29,6 +30,9 @@ class _Pairs(options.Stations, heading=options.INPUT):
     origin = read(
         "--origin", "The origins to which they refer.  [default: those in the picks' file]"
     )
+    id_map = read(
+        "--id-map", "Two columns: the ids in the differential times, and the catalogue's."
+    )
 
 
 class _Solution(options.DepthLimits, heading=options.SOLUTION):
@@ -41,12 +45,13 @@ class _Solution(options.DepthLimits, heading=options.SOLUTION):
 
 class _Learnt(options.Catalogue, heading=options.OUTPUT):
     residuals = written("--residuals", "Write a row per pick and per differential time.")
-    terms_out = written("--terms-out", "Write what was learnt, for locate --station-terms.")
-    model_out = written("--model-out", "Write the layers, learnt if none are given, for locate -m.")
+    model_out = written(
+        "--model-out", "Write the 1-D model, learnt if none is given, for locate -m."
+    )
 
 
 class _Running(options.Cluster, heading=options.RUNNING):
-    strict = flag("--strict", "Exit 1 if any event fails or is isolated.")
+    strict = flag("--strict", "Exit 1 if any event is not relocated, or a check fails.")
 
 
 class Relocate(
@@ -58,6 +63,7 @@ class Relocate(
     Magnitudes,
     options.Selecting,
     _Learnt,
+    Learning,
     inputs.Reading,
     _Running,
 ):
@@ -68,11 +74,12 @@ class Relocate(
 def command(settings: Relocate) -> None:
     """Locate a catalogue's events together, from picks and correlation times.
 
-    There is nothing to tune. Without a model, a local network's layers are learnt first.
+    There is nothing to tune. The model is only a start, and a local network needs none.
 
     \b
     Examples:
       hypocentre relocate picks.csv -o sharp.csv --terms-out terms.csv --plot sharp.png
+      hypocentre relocate picks.csv -o sharp.csv --model3d-out earth.nc --terms-out terms.csv
       hypocentre relocate picks.csv --differential dt.cc --origin origins.csv -o sharp.csv
     """
     from hypocentre.cli.shared import results
@@ -87,7 +94,8 @@ def command(settings: Relocate) -> None:
     _draw(settings, relocation)
     origins = relocation.origins
     solved = (
-        (origins["cluster"] > 0).all()
+        ((origins["cluster"] > 0) | origins["flags"].str.contains(r"\bknown")).all()
+        and not relocation.doubts
         if settings.strict
         else (origins["status"] == "located").any()
     )
@@ -95,8 +103,9 @@ def command(settings: Relocate) -> None:
 
 
 def _relocate(settings: Relocate) -> Relocation:
+    from hypocentre.formats.differential.id_map import read_id_map
     from hypocentre.formats.differential.read import read_differential
-    from hypocentre.relocation.relocate import STAGES, relocate
+    from hypocentre.relocation.relocate import relocate
     from hypocentre.report.terminal.console import progress
 
     # Differential times and origins are a whole input, so an idle standard input is left alone.
@@ -108,7 +117,7 @@ def _relocate(settings: Relocate) -> Relocation:
     if settings.model_out and model is not None and model.kind != "layered":
         raise InputError(f"--model-out writes flat layers, and {model.name} has none")
     terms_file = settings.station_terms
-    with cluster.workers(settings) as (executor, jobs), progress("Relocating", STAGES) as advance:
+    with cluster.workers(settings) as (executor, jobs), progress("Relocating, step") as advance:
         return relocate(
             picks,
             stations,
@@ -121,6 +130,8 @@ def _relocate(settings: Relocate) -> Relocation:
             station_terms=inputs.load_station_terms(terms_file) if terms_file else None,
             selection=inputs.selection(),
             magnitudes=settings.magnitude_scale(),
+            id_map=read_id_map(settings.id_map) if settings.id_map else None,
+            **settings.learning_keywords(model),
             jobs=jobs,
             executor=executor,
             progress=lambda: advance(1),
@@ -194,12 +205,13 @@ def _write_residuals(relocation: Relocation, writer: TableWriter) -> None:
 
 
 def _write_learnt(settings: Relocate, relocation: Relocation) -> None:
+    with_3d_model = settings.write_model3d(relocation.model3d, relocation.terms3d)
     if settings.terms_out and relocation.terms.empty:
         warn("no terms were learnt, so none are written", settings.terms_out)
-    elif settings.terms_out:
+    elif settings.terms_out and not with_3d_model:
         outputs.emit(relocation.terms, None, settings.terms_out, exact=True)
         if relocation.learnt_model and not settings.model_out:
-            warn("these terms belong to the layers that were learnt; save those with --model-out")
+            warn("these terms belong to the 1-D model that was learnt; save that with --model-out")
     if settings.model_out and relocation.model.kind != "layered":
         warn(f"no layers were learnt; {relocation.model.name} was used", settings.model_out)
     elif settings.model_out and relocation.model.table is not None:

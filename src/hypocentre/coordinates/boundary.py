@@ -45,7 +45,7 @@ class Boundary:
                 self.keywords[name] = coordinates.point(value)
             elif name == "picks":
                 self.keywords[name] = self.picks(value, inward=True)
-            elif name == "origins":
+            elif name in ("origins", "known"):
                 self.keywords[name] = columns.origins_on_earth(as_origin_list(value), coordinates)
             elif name == "station_terms":
                 self.keywords[name] = columns.with_degrees(value, coordinates)
@@ -80,6 +80,14 @@ class Boundary:
             nodes.attrs["crs"] = coordinates.frame.text
         return nodes
 
+    def terms(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Station terms, whose grids are placed by x and y where degrees would be made up."""
+        return (
+            table
+            if self.coordinates.frame.on_earth
+            else columns.with_plane(table, self.coordinates)
+        )
+
     def located(self, locations: Result) -> Result:
         """The result of `locate` or `relocate`, in the frame."""
         tables = _tables(locations)
@@ -94,8 +102,8 @@ class Boundary:
                 changed[name] = self.model3d(table)
             elif name == "pairs":
                 changed[name] = columns.in_unit(table, self.coordinates)
-            elif name == "terms" and not self.coordinates.frame.on_earth:
-                changed[name] = columns.with_plane(table, self.coordinates)
+            elif name in ("terms", "terms3d"):
+                changed[name] = self.terms(table)
         return replace(locations, **changed)  # type: ignore[type-var]
 
 

@@ -1,1 +1,1 @@
-"""The joint inversion for hypocentres and for the errors of the model, on flat arrays."""
+"""The one inversion for foci, Earth and noise, behind `relocate` and `calibrate`."""

@@ -1,39 +1,62 @@
-"""The relocation as posed: foci, the paths from them, and the data on those paths."""
+"""The inversion as posed: events, the paths from them, what is read on those, and the data."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hypocentre.arrays import Floats, Indices, Mask
-from hypocentre.joint.products import NO_PATH
+from hypocentre.geodesy import displaced
+from hypocentre.location.batch import Job
+from hypocentre.location.term_grid import Plane
+
+# An event's unknowns: its shifts from the start, in km and s; and the error, in s, of the origin
+# time to which its differential times refer.
+EAST, NORTH, DEPTH, TIME, OFFSET = range(5)
+UNKNOWNS = 5
+NONE = -1
+# The groups of data, each with a noise of its own. A file of pairs has the next two, for P and S.
+BEARINGS, P_PICKS, S_PICKS, FIRST_PAIRS = range(-1, 3)
 
 
-class Traced(NamedTuple):
-    """For each path, the model's time and its slopes by east, north and depth.
+@dataclass(frozen=True)
+class Events:
+    """A row per event.
 
-    Where the model has layers, these are for speeds that run smoothly through the layers' tops;
-    `steps_s` is what the layers as given add to the time.
+    Attributes
+    ----------
+    start
+        Latitude, longitude and depth_km before any shift.
+    date_s
+        When it happened, on any one clock.
+    prior_precision
+        The inverse variance with which each unknown is drawn to its start; mostly zero.
+    start_error_km
+        A square root of the covariance of the error that the start shares with its neighbours'.
+    known
+        Whether its start is a known position, which holds the frame.
     """
 
-    times_s: Floats
-    slopes_s_km: Floats
-    steps_s: Floats
+    start: Floats
+    date_s: Floats
+    prior_precision: Floats
+    start_error_km: Floats
+    known: Mask
 
 
 @dataclass(frozen=True)
 class Paths:
     """Each way by which a phase goes from an event to a sensor, in order of event.
 
+    `site` is a row of the stations, and `station` is the same for all the rows with one code.
     A `channel` is 2 × a station's kind of phase + its wave (0 for P, 1 for S); the paths of one
     channel share their station terms.
     """
 
     event: Indices
     site: Indices
+    station: Indices
     phase: NDArray[np.int16]
     channel: Indices
 
@@ -43,70 +66,104 @@ class Paths:
 
 
 @dataclass(frozen=True)
-class Data:
-    """Picks and differential times alike: the arrival by a path, less that by a second if any.
+class Readings:
+    """What can be read from one event's record at one sensor.
 
-    Arrivals are counted from the events' first origin times. `sigma_s` is an error as stated or
-    assumed, whose true scale is learnt for each `group`: 2 × the file + the wave, where file 0 is
-    the picks. Data that are `withheld` join the fit only after they have tested it.
+    That is the arrival by a `path`; or the time from a `reference` path's arrival to that, as in
+    S − P; or, with no path, the back-azimuth. An arrival is picked, or else `correlated`.
+    """
+
+    event: Indices
+    site: Indices
+    path: Indices
+    reference: Indices
+    correlated: Mask
+
+
+@dataclass(frozen=True)
+class Data:
+    """Each datum is a reading, less a `second` reading if it is a differential time.
+
+    Values are in seconds from the events' first origin times, or in radians. `sigma` is the error
+    as stated or assumed, whose true scale is learnt for each `group`. Data that are `withheld` join
+    the fit only after they have tested it.
     """
 
     first: Indices
     second: Indices
-    observed_s: Floats
-    sigma_s: NDArray[np.float32]
+    observed: Floats
+    sigma: Floats
     group: NDArray[np.int16]
     withheld: Mask
 
     @cached_property
-    def paired(self) -> Mask:
-        return np.asarray(self.second != NO_PATH)
+    def is_pair(self) -> Mask:
+        return np.asarray(self.group >= FIRST_PAIRS)
+
+    @cached_property
+    def is_pick(self) -> Mask:
+        return np.asarray((self.group == P_PICKS) | (self.group == S_PICKS))
 
 
 @dataclass(frozen=True)
 class Problem:
-    """An event's unknowns are its shifts from the start, in the order of `products.EAST` etc.
+    """All that the inversion is given.
 
     Attributes
     ----------
-    start_km, sites_km
-        East, north and down of the first foci and of the sensors.
-    depth_limits_km
-        The least and greatest depth of each event.
-    ties
-        The inverse variance with which each unknown is drawn to its start; mostly zero.
+    job
+        The stations, the model to start from, and the settings.
+    plane, sites_km
+        The plane in which places are east, north and down; and the sensors in it.
     range_km
         The length of a typical path, of which all other lengths are multiples.
     model_error
-        The expected relative error of the model's speeds.
-    trace
-        The times after some shifts, with slopes that take in a share of the steps for each wave.
+        The expected relative error of the model's speeds; 0 if it is exact.
+    keeps_frame
+        Whether groups of events stay on average where they start, for want of speeds to learn.
+    bearing_period
+        In radians: 2π, or π if back-azimuths are known only as lines.
     """
 
+    events: Events
     paths: Paths
+    readings: Readings
     data: Data
-    start_km: Floats
+    job: Job
+    plane: Plane
     sites_km: Floats
-    depth_limits_km: Floats
-    ties: Floats
     range_km: float
     model_error: float
-    trace: Callable[[Floats, Floats], Traced]
+    keeps_frame: bool
+    bearing_period: float
     workers: int
 
     @property
-    def crowd(self) -> float:
-        """How many events a typical one has within a path of it."""
-        sample_km = self.start_km[:: len(self.start_km) // 300 + 1]
-        near = np.linalg.norm(sample_km - sample_km[:, None], axis=-1) < self.range_km
-        return float(np.median(near.mean(axis=1))) * len(self.start_km)
+    def n_events(self) -> int:
+        return len(self.events.start)
 
-    def as_data(
-        self, times_s: np.ndarray, offsets_s: np.ndarray, rows: np.ndarray | slice = slice(None)
-    ) -> Floats:
-        """Some rows of the data that the paths' times and the events' offsets would give."""
-        first, second, event = self.data.first[rows], self.data.second[rows], self.paths.event
-        values, paired = times_s[first], second != NO_PATH
-        first, second = first[paired], second[paired]
-        values[paired] += offsets_s[event[first]] - offsets_s[event[second]] - times_s[second]
-        return np.asarray(values)
+    @property
+    def learns_speeds(self) -> bool:
+        """Whether rays are traced through speeds that are learnt. A global model is too large."""
+        return self.model_error > 0 and self.job.model.kind in ("layered", "gridded")
+
+    def places(self, shifts: Floats) -> Floats:
+        """Latitude, longitude and depth_km of the foci after some shifts."""
+        latitude, longitude, depth_km = self.events.start.T
+        epicentres = displaced(latitude, longitude, shifts[:, EAST], shifts[:, NORTH])
+        return np.column_stack([*epicentres, depth_km + shifts[:, DEPTH]])
+
+    def points_km(self, shifts: Floats) -> Floats:
+        """The same in the plane."""
+        return self.plane.points_km(*self.places(shifts).T)
+
+    @cached_property
+    def ends(self) -> tuple[Indices, Indices]:
+        """The two events of each datum; but for a differential time they are the same."""
+        data, event = self.data, self.readings.event
+        return event[data.first], event[np.where(data.is_pair, data.second, data.first)]
+
+    @cached_property
+    def picked(self) -> Mask:
+        """The events that have picks."""
+        return np.bincount(self.ends[0][self.data.is_pick], minlength=self.n_events) > 0

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hypocentre.arrays import Floats, Integers
 from hypocentre.geodesy import KM_PER_DEG, surface_point_km
 from hypocentre.jit import Rows
+from hypocentre.location.learnt_frame import LearntFrame
 from hypocentre.location.settings import Settings
 from hypocentre.location.solver import records
 from hypocentre.location.solver.records import (
@@ -49,6 +50,7 @@ class Job:
     station_terms: pd.DataFrame | None = None
     varying_terms: VaryingTerms | None = None
     threads: int | None = None  # for building the time tables of a 3-D model
+    learnt_frame: LearntFrame | None = None
 
 
 @dataclass(frozen=True)

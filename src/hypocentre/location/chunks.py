@@ -21,6 +21,7 @@ from hypocentre.location.passes import solve_fully
 from hypocentre.location.remote import guarded
 from hypocentre.location.residuals import Outcomes, Tally, conditions_table, residuals_table
 from hypocentre.location.result import Locations
+from hypocentre.location.solving import ceiling_km
 from hypocentre.magnitude.estimate import COLUMNS, estimate_magnitudes
 
 Result = TypeVar("Result")
@@ -46,6 +47,9 @@ def locate_chunk(picks: pd.DataFrame, job: Job, with_residuals: bool = True) -> 
     if with_residuals or job.settings.trace:
         residuals = residuals_table(batch, solved, job, outcomes)
     origins = origins_table(batch, solved, job)
+    if job.learnt_frame:
+        top_km = ceiling_km(job, origins["latitude"], origins["longitude"])
+        origins = job.learnt_frame.added_to(origins, (top_km, job.options["max_depth_km"]))
     locations = Locations(origins, residuals, job.stations, job.model, job.settings)
     if job.settings.trace:
         conditions = conditions_table(solved, outcomes, residuals)

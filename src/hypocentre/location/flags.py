@@ -28,6 +28,8 @@ FLAGS = {
     # Set by `relocate` alone.
     "isolated": "No other event is near or linked, so the single-event solution is kept.",
     "from_origin": "The picks do not locate the event, so it starts from the origin given.",
+    "known": "The position was given as known, and holds the frame of the others.",
+    "not_improved": "Relocation fitted the picks no better, so the single-event solution is kept.",
 }
 # The limits of the GT5 geometry criteria (Bondár and McLaughlin 2009).
 GT5_NEAREST_KM, GT5_SECONDARY_GAP_DEG, GT5_DU = 10.0, 160.0, 0.35

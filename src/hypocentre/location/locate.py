@@ -17,6 +17,7 @@ from hypocentre.location.batch import Job
 from hypocentre.location.chunks import in_order, joined, locate_chunk, worker_count
 from hypocentre.location.framed import NO_GROUND, boundary_with_model
 from hypocentre.location.ground import warn_of_stations_aloft
+from hypocentre.location.learnt_frame import LearntFrame
 from hypocentre.location.residuals import Tally
 from hypocentre.location.result import Locations
 from hypocentre.location.settings import Keywords, Settings, pack_options
@@ -149,6 +150,9 @@ def make_job(
             station_terms["phase"].map(phase_code) == UNKNOWN,
             lambda row: f"the phase {row['phase']!r} of this station term is not known",
         )
+    frame = LearntFrame.of(station_terms, loaded)
+    if frame and settings.model_error_pct is None and settings.misfit == "robust":
+        settings = replace(settings, model_error_pct=frame.model_error_pct)
     options, stations = pack_options(settings, loaded), as_stations(stations)
     if ground := settings.loaded_ground:
         warn_of_stations_aloft(ground, stations)
@@ -162,6 +166,7 @@ def make_job(
         station_terms,
         VaryingTerms.of(station_terms),
         threads,
+        frame,
     )
 
 

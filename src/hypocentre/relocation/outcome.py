@@ -1,103 +1,112 @@
 """The result, put together."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hypocentre.joint.fields import LEVELS
-from hypocentre.joint.solution import Solution
-from hypocentre.location.batch import Job
+from hypocentre.arrays import Floats, Mask
+from hypocentre.errors import warn
+from hypocentre.joint.checkerboard import checkerboard_test
+from hypocentre.joint.pieces import Answer
+from hypocentre.joint.times.given_model import GivenModel
 from hypocentre.location.result import Locations
-from hypocentre.relocation import tables
 from hypocentre.relocation.pairs import Pairs
+from hypocentre.relocation.picks import Picks
 from hypocentre.relocation.posing import Posed
-from hypocentre.relocation.readings import Readings, residuals_when_withheld
 from hypocentre.relocation.result import Relocation
-from hypocentre.relocation.start import (
-    PLACE,
-    Start,
-)
-from hypocentre.relocation.terms import COLUMNS, terms_table
+from hypocentre.relocation.start import Start
+from hypocentre.relocation.tables import summaries, terms
+from hypocentre.relocation.tables.origins import move_origins, recount, unmoved_origins
+from hypocentre.relocation.tables.residuals import pairs_table, residuals_table
+from hypocentre.relocation.tables.speeds import model3d_table
+from hypocentre.traveltime.model import load_model
 
 
-def unmoved(single: Locations, start: Start, pairs: Pairs | None, joint: np.ndarray) -> Relocation:
+@dataclass(frozen=True)
+class Catalogue:
+    """All that is relocated: the single-event solutions, the first foci, and the data."""
+
+    single: Locations
+    start: Start
+    picks: Picks
+    pairs: Pairs
+
+
+def unmoved(catalogue: Catalogue, flag: str, joint: Mask | None = None) -> Relocation:
+    """Every event at its start; those that are not `joint` have a flag that says why."""
+    single, start = catalogue.single, catalogue.start
     return Relocation(
-        tables.unmoved_origins(single, start, joint),
+        unmoved_origins(
+            single, start, np.zeros(len(start.placed), bool) if joint is None else joint, flag
+        ),
         single.residuals,
         single.stations,
         single.model,
         single.settings,
         start=start.table,
-        pairs=tables.pairs_table(None if joint.any() else pairs, None),
-        terms=pd.DataFrame(columns=COLUMNS),
-        withheld=pd.DataFrame(columns=["kind", "wave", "before_s", "after_s"]),
-        noise=pd.DataFrame(columns=["source", "wave", "n_used", "n_outliers", "sigma_s"]),
+        pairs=pairs_table(catalogue.pairs, None) if joint is None else pd.DataFrame(),
+        terms=pd.DataFrame(columns=terms.COLUMNS),
+        withheld=pd.DataFrame(columns=summaries.WITHHELD),
+        noise=pd.DataFrame(columns=summaries.NOISE),
         sizes=pd.DataFrame(columns=["field", "size_pct"]),
+        station_changes=pd.DataFrame(columns=summaries.CHANGES),
     )
 
 
 def moved(
-    single: Locations,
-    start: Start,
-    readings: Readings,
-    pairs: Pairs | None,
-    posed: Posed,
-    solution: Solution,
+    catalogue: Catalogue, posed: Posed, answer: Answer, checker_km: float | None
 ) -> Relocation:
-    joint = np.isin(np.arange(len(start.placed)), posed.events)
-    result = unmoved(single, start, pairs, joint)
-    origins = result.origins
-    tables.move_origins(origins, start, posed, solution, single.settings.confidence_pct)
-    geometry = posed.tracer.arrivals(solution.shifts)
-    tables.flag_places(origins, single.stations, posed, geometry)
-    residuals = tables.residuals_table(single, origins, readings, posed, solution, geometry)
-    tables.recount(origins, residuals, readings, joint)
-    delays_s = solution.times_s - geometry["travel_time_s"].to_numpy()
-    del geometry
-    # These terms will take the place of any delays that the files give, so must hold them.
-    channel = posed.problem.paths.channel
-    given_s = pd.Series(readings.given_s[posed.pick_rows])
-    given_s = given_s.groupby(channel[posed.pick_paths[posed.pick_rows]]).mean()
-    delays_s += given_s.reindex(range(channel.max() + 1), fill_value=0.0).to_numpy()[channel]
-    points_km = start.plane.points_km(*origins[PLACE].to_numpy()[posed.events].T)
-    names = single.stations["station"]
-    sizes = {"field": [level.name for level in LEVELS], "size_pct": 100 * solution.sizes}
+    """The events at the joint solution. `checker_km` asks for a checkerboard test."""
+    single, start, picks, problem = (
+        catalogue.single,
+        catalogue.start,
+        catalogue.picks,
+        posed.problem,
+    )
+    joint = np.zeros(len(start.placed), bool)
+    joint[posed.events] = True
+    result = unmoved(catalogue, "isolated", joint)
+    given = GivenModel(problem.job, problem.paths, problem.workers)
+    arrivals = given.arrivals(problem.places(answer.events.shifts))
+    move_origins(result.origins, start, posed, answer, arrivals)
+    residuals = residuals_table(single, result.origins, picks, posed, answer, arrivals)
+    delays_s = answer.paths.times_s - arrivals["travel_time_s"].to_numpy()
+    del arrivals
+    recount(result.origins, residuals, picks, joint)
+
+    model3d, terms3d = learnt_earth(catalogue, posed, answer, checker_km)
+    delays_s += _filed_delays_s(picks, posed)
     return replace(
         result,
         residuals=residuals,
-        pairs=tables.pairs_table(pairs, (posed, solution)),
-        terms=terms_table(posed, solution, delays_s, start.plane, points_km, names),
-        noise=_noise(["picks", *(pairs.sources if pairs else ())], posed, solution),
-        sizes=pd.DataFrame(sizes),
+        pairs=pairs_table(catalogue.pairs, (posed, answer)),
+        terms=terms.terms_table(posed, answer, delays_s, terms.FOR_GIVEN_MODEL, problem.job.model),
+        noise=summaries.noise_table(["picks", *catalogue.pairs.sources], posed, answer),
+        sizes=summaries.sizes_table(answer),
+        model3d=model3d,
+        terms3d=terms3d,
+        station_changes=summaries.changes_table(posed, answer, int(start.reference_us.min())),
     )
 
 
-def _noise(sources: list[str], posed: Posed, solution: Solution) -> pd.DataFrame:
-    rows, groups = [], posed.problem.data.group
-    for group in np.unique(groups).tolist():
-        own = groups == group
-        n_used = int((solution.noise.trust[own] > 0.5).sum())
-        sigma_s = float(np.median(solution.noise.sigma_s[own]))
-        rows.append((sources[group // 2], "PS"[group % 2], n_used, own.sum() - n_used, sigma_s))
-    return pd.DataFrame(rows, columns=["source", "wave", "n_used", "n_outliers", "sigma_s"])
+def learnt_earth(
+    catalogue: Catalogue, posed: Posed, answer: Answer, checker_km: float | None
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """The 3-D model and the station terms that go with it; None if no speeds were learnt."""
+    checkers = None if checker_km is None else checkerboard_test(answer.learning, checker_km)
+    if (model3d := model3d_table(answer.learning, checkers)) is None:
+        if checker_km is not None:
+            warn("there is no checkerboard test: a global or exact model's speeds are not learnt")
+        return None, None
+    delays_s = answer.paths.terms_s + _filed_delays_s(catalogue.picks, posed)
+    return model3d, terms.terms_table(
+        posed, answer, delays_s, terms.FOR_3D_MODEL, load_model(model3d)
+    )
 
 
-def withheld_table(
-    picks: pd.DataFrame | None, readings: Readings, job: Job, posed: Posed, solution: Solution
-) -> pd.DataFrame:
-    """The residuals of the withheld data at the start, and in the fit to the other data."""
-    data, times_s = posed.problem.data, posed.tracer.first_times_s
-    rows = np.flatnonzero(data.withheld)
-    before_s = data.observed_s[rows] - times_s[data.first[rows]] + times_s[data.second[rows]]
-    is_pick = data.group[rows] < 2
-    if picks is not None:
-        single_s = residuals_when_withheld(picks, readings, job)
-        before_s[is_pick] = single_s[posed.pick_rows[rows[is_pick]]]
-    table = {
-        "kind": np.where(is_pick, "pick", "pair"),
-        "wave": np.where(data.group[rows] % 2, "S", "P"),
-        "before_s": before_s,
-        "after_s": solution.tested_s,
-    }
-    return pd.DataFrame(table).dropna(ignore_index=True)
+def _filed_delays_s(picks: Picks, posed: Posed) -> Floats:
+    """Each path's delay from the files. The terms will take its place, so must hold it."""
+    channel, rows = posed.problem.paths.channel, posed.pick_rows
+    filed_s = pd.Series(picks.given_s[rows]).groupby(channel[posed.pick_paths[rows]]).mean()
+    return np.asarray(filed_s.reindex(range(channel.max() + 1), fill_value=0.0).to_numpy()[channel])

@@ -16,7 +16,8 @@ class Relocation(Locations):
     """Events located together. It serves wherever the result of `locate` does.
 
     Locate later events in the same frame with
-    `locate(picks, stations, relocation.model, station_terms=relocation.terms)`.
+    `locate(picks, stations, relocation.model, station_terms=relocation.terms)`, or better
+    with `relocation.model3d` and `relocation.terms3d`.
 
     Attributes
     ----------
@@ -38,6 +39,16 @@ class Relocation(Locations):
         field, size_pct: how large each part of the model's error was found to be.
     learnt_model
         Whether `model` was fitted to the picks, for want of one.
+    model3d
+        The speeds that were learnt, a row per node: longitude, latitude, depth_km, vp_km_s,
+        vs_km_s, their errors, and resolutions from 0 to 1. None for a global or exact model.
+    terms3d
+        The station terms that go with `model3d`.
+    station_changes
+        station, kind (step or drift), start, end, change_s: the stations whose times were found
+        to change, and by how much. The changes are allowed for.
+    doubts
+        Why the result failed its own checks, if it did. Each is a warning too.
     """
 
     start: pd.DataFrame
@@ -47,6 +58,10 @@ class Relocation(Locations):
     noise: pd.DataFrame
     sizes: pd.DataFrame
     learnt_model: bool = False
+    model3d: pd.DataFrame | None = None
+    terms3d: pd.DataFrame | None = None
+    station_changes: pd.DataFrame | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def gain(self) -> pd.DataFrame:

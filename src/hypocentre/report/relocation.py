@@ -22,24 +22,42 @@ def relocation_facts(relocation: Relocation) -> Facts:
     relocation = in_km(relocation)
     origins, scale = relocation.origins, Scale.of(relocation)
     moved = origins[origins["cluster"] > 0]
-    isolated = int(origins["flags"].str.contains("isolated").sum())
     events = f"{len(moved):,} of {counted(len(origins), 'event')}"
     if len(moved):
         events += f", in {counted(int(moved['cluster'].max()), 'cluster')}"
     if moved["cluster"].max() > 1:
         events += f" (the largest has {(moved['cluster'] == 1).sum():,})"
-    facts = [("Relocated", events + f"; {isolated:,} isolated, and left in place" * bool(isolated))]
+    facts = [("Relocated", events + _others(origins))]
     if len(relocation.pairs):
         facts.append(("Pairs", _pairs(relocation.pairs)))
+    checks = [
+        ("Left out", gain_sentence(relocation)),
+        *(("Doubt", printable(each)) for each in relocation.doubts),
+    ]
     if moved.empty:
-        return facts
+        return facts + checks[relocation.withheld.empty :]
     facts += [("Shift", _shift(moved, scale)), ("Errors", _errors(moved, scale))]
     for source, own in relocation.noise.groupby("source", sort=False):
         waves = ", ".join(f"{w} {_seconds(s)}" for w, s in own[["wave", "sigma_s"]].values)
         facts.append(("Noise", f"{waves} in {printable(source)}"))
     if relocation.learnt_model:
-        facts.append(("Layers", _layers(relocation)))
-    return [*facts, ("Left out", gain_sentence(relocation))]
+        facts.append(("Speeds", _speeds(relocation, scale)))
+    return [*facts, *checks]
+
+
+def _others(origins: pd.DataFrame) -> str:
+    """What became of the events that were not relocated, and what is special about the rest."""
+    flags, moved = origins["flags"].str, origins["cluster"] > 0
+    counts = {
+        "isolated, and left in place": flags.contains("isolated"),
+        "not improved, and left in place": flags.contains("not_improved"),
+        "known, and not linked to any other": flags.contains(r"\bknown") & ~moved,
+        "not located": origins["status"] == "failed",
+        "of the relocated are known events": flags.contains(r"\bknown") & moved,
+        "of the relocated lie on a limit of depth": flags.contains("depth_at_limit") & moved,
+        "of the relocated lie above their nearest station": flags.contains("above_ground") & moved,
+    }
+    return "".join(f"; {rows.sum():,} {words}" for words, rows in counts.items() if rows.any())
 
 
 def gain_sentence(relocation: Relocation) -> str:
@@ -100,8 +118,9 @@ def _errors(moved: pd.DataFrame, scale: Scale) -> str:
     return f"medians at {moved['confidence_pct'].iloc[0]:g}%: {'; '.join(parts)}"
 
 
-def _layers(relocation: Relocation) -> str:
+def _speeds(relocation: Relocation, scale: Scale) -> str:
     assert relocation.model.table is not None
-    layers = relocation.model.table[["depth_km", "vp_km_s", "vs_km_s"]].to_numpy()
-    rows = ", ".join(f"{vp:.2f}/{vs:.2f} from {km:g} km" for km, vp, vs in layers)
-    return f"learnt from the picks, as Vp/Vs in km/s: {rows}"
+    nodes = relocation.model.table[["depth_km", "vp_km_s", "vs_km_s"]].to_numpy()
+    shown = nodes[sorted({round(part * (len(nodes) - 1)) for part in (0, 0.25, 0.5, 0.75, 1)})]
+    rows = ", ".join(f"{vp:.2f}/{vs:.2f} at {scale.length(km, 1)}" for km, vp, vs in shown)
+    return f"learnt from the picks over the depths that rays reach, as Vp/Vs in km/s: {rows}"

@@ -23,6 +23,7 @@ _ORIGIN_TEXTS = ("status", "method", "quality", "model", "flags", "reason")
 
 def station_terms(cells: Cells, _: TimeReader) -> pd.DataFrame:
     names = {"station": station_codes(cells), "phase": cells.text("phase")}
+    names |= {role: cells.text(role) for role in cells.present("model_kind")}
     return cells.frame(names | present_numbers(cells, "term_s", *TERM_NUMBERS, "depth_km"))
 
 

@@ -14,12 +14,16 @@ _DEGREES = {"deg": 1.0, "n": 1.0, "e": 1.0}
 _SLOWNESS = {"s_deg": 1.0, "s_km": KM_PER_DEG}
 _TIME = {"utc": 1.0} | _SECONDS
 
-_NATIVE_ONLY = ("min_deg", "max_deg", "c0", "c1", "c2", "c3", "ml_correction", "md_correction")
+_NATIVE_ONLY = (
+    *("min_deg", "max_deg", "c0", "c1", "c2", "c3"),
+    *("ml_correction", "md_correction", "model_kind"),
+)
 # What a station term may come with; those of a grid's nodes have a depth_km as well.
 TERM_NUMBERS = (
     *("error_s", "n_picks"),
     *("spacing_km", "east_km", "north_km", "frame_latitude", "frame_longitude"),
-    *("frame_x_km", "frame_y_km"),
+    *("frame_x_km", "frame_y_km", "frame_error_km", "frame_depth_error_km"),
+    *("radius_km", "model_time_s", "model_error_pct"),
 )
 
 # Each role's names, the likeliest first, and the factor for each unit that a name may end in.

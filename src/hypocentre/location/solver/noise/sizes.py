@@ -64,9 +64,9 @@ _IN_CRUST = np.array(
 
 # Directions from a small array or three components, where no error is stated; and how far
 # structure turns a ray, or changes its slowness, for each unit of error in the speeds.
-_BACKAZIMUTH_ERROR = math.radians(10.0)
+BACKAZIMUTH_ERROR = math.radians(10.0)
 _SLOWNESS_ERROR, _LEAST_SLOWNESS_ERROR_S_KM = 0.1, 1.5 / KM_PER_DEG
-_DEFLECTION = 2.0
+DEFLECTION = 2.0
 
 
 @kernel
@@ -186,7 +186,7 @@ def _plain_variance_s2(model: Packed, reading: Reading, problem: Problem) -> flo
 
 @inlined
 def _direction_variance(reading: Reading, problem: Problem) -> float:
-    sigma, deflection = _BACKAZIMUTH_ERROR, _DEFLECTION * problem.model_error
+    sigma, deflection = BACKAZIMUTH_ERROR, DEFLECTION * problem.model_error
     if reading.kind == SLOWNESS:
         sigma = max(_SLOWNESS_ERROR * reading.time_s, _LEAST_SLOWNESS_ERROR_S_KM)
         deflection *= reading.time_s

@@ -1,0 +1,1 @@
+"""Sparse products and conjugate gradients, for sixteen problems at once."""

@@ -1,0 +1,1 @@
+"""The speeds that are learnt: their nodes, their prior, and the rays through them."""

@@ -1,0 +1,1 @@
+"""One iteration: the equations, their weights, their solution, and the update."""
