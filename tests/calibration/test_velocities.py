@@ -2,26 +2,25 @@ import numpy as np
 import pandas as pd
 
 from hypocentre.calibration import velocities
-from hypocentre.calibration.events import Events
+from hypocentre.geodesy import displaced
+from hypocentre.joint.problem import Paths
 from hypocentre.location.locate import make_job
 from hypocentre.location.settings import Settings
-from hypocentre.tables import as_picks
+from hypocentre.phases import P
 
 
-def test_times_in_layers_add_up_and_match_a_head_waves_legs(region):
+def test_times_in_layers_add_up_and_match_a_head_waves_legs():
     layers = pd.DataFrame({"depth_km": [0.0, 10.0], "vp_km_s": [5.0, 8.0]})
-    data = region(5, model=layers, radius_km=80.0, depth_range_km=(2, 8), phases=["P"])
-    job = make_job(data.stations, layers, Settings(), None)
-    events = Events(as_picks(data.picks), job, 1)
-    located = events.locate(job.model, np.zeros(32))
-    spent_s = velocities.times_in_layers_s(job.model, events, located)
+    latitude, longitude = displaced(42.0, 13.0, np.array([10.0, 60.0, 120.0]), 0.0)
+    stations = pd.DataFrame({"station": [*"ABC"], "latitude": latitude, "longitude": longitude})
+    rows = np.arange(3, dtype=np.int32)
+    paths = Paths(0 * rows, rows, rows, np.full(3, P, np.int16), 2 * rows)
+    job, focus = make_job(stations, layers, Settings(), None), np.array([[42.0, 13.0, 4.0]])
+    times, spent_s = velocities.times_in_layers_s(job, np.zeros(4), paths, focus, 1)
 
-    used = located.used
-    np.testing.assert_allclose(spent_s.sum(1)[used], located.fits["travel_time_s"][used], rtol=2e-3)
-    head = (spent_s[:, 1] > 0) & (located.depth_km < 10)
-    assert head.sum() > 20
-    legs_s = (20 - located.depth_km[head]) / (5 * np.sqrt(1 - (5 / 8) ** 2))
-    np.testing.assert_allclose(spent_s[head, 0], legs_s, rtol=2e-3)
+    np.testing.assert_allclose(spent_s.sum(1), times[:, 0], rtol=2e-3)
+    legs_s = (20 - 4) / (5 * np.sqrt(1 - (5 / 8) ** 2))
+    np.testing.assert_allclose(spent_s[:, 0], [np.hypot(10, 4) / 5, legs_s, legs_s], rtol=2e-3)
 
 
 def test_speeds_stay_those_of_a_rock():

@@ -37,6 +37,8 @@ class Calibration:
         All the events, located with the terms and the model.
     cluster_km, path_km
         The radius that holds 90% of the epicentres, and the median distance of the picks.
+    model3d, terms3d
+        The 3-D model that was learnt on the way, and its own terms, as in `Relocation`.
     """
 
     terms: pd.DataFrame
@@ -47,6 +49,8 @@ class Calibration:
     locations: Locations
     cluster_km: float
     path_km: float
+    model3d: pd.DataFrame | None = None
+    terms3d: pd.DataFrame | None = None
 
     @property
     def clustered(self) -> bool:

@@ -1,13 +1,16 @@
 """Layer speeds as unknowns: ln(v / v_start), in the order Vp, Vs of each layer from the top."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from hypocentre.arrays import Floats
-from hypocentre.calibration.events import Events, Located
-from hypocentre.phases import LG, NAMES
+from hypocentre.joint.problem import Paths
+from hypocentre.joint.times.given_model import GivenModel
+from hypocentre.location.batch import Job
 from hypocentre.tables import source_of
-from hypocentre.traveltime.model import Model, load_model, travel_times
+from hypocentre.traveltime.model import Model, load_model
 
 SPEEDS = ["vp_km_s", "vs_km_s"]
 
@@ -59,24 +62,24 @@ def prior_covariance(layers: pd.DataFrame) -> Floats:
     return np.kron(in_depth, [[1, _WAVE_CORRELATION], [_WAVE_CORRELATION, 1]]).astype(float)
 
 
-def times_in_layers_s(model: Model, events: Events, located: Located) -> Floats:
-    """The time that each used pick's ray spends in each layer, which is −∂T/∂ln v (Fermat).
+def times_in_layers_s(
+    job: Job, change: Floats, paths: Paths, foci: Floats, workers: int
+) -> tuple[Floats, Floats]:
+    """In the changed layers: each path's time and slopes, and the time that it spends in each.
 
-    It is found by speeding up one layer at a time, so the rays are the locator's own.
+    The latter is −∂T/∂ln v (Fermat). It is found by speeding up one layer at a time, so the rays
+    are the locator's own.
     """
-    assert model.table is not None
-    fits, count = located.fits, len(model.table)
-    flat = located.used & (fits["distance_km"] <= model.beyond_km) & (fits["branch"] <= LG)
-    changes = np.repeat(np.eye(count + 1, count, -1) * _NUDGE, 2, axis=1)
-    models = [load_model(changed_layers(model.table, change)) for change in changes]
-    times_s = np.zeros((count + 1, len(fits)))
-    for branch in np.unique(fits["branch"][flat]):
-        own = np.flatnonzero(flat & (fits["branch"] == branch))
-        ray = located.depth_km[own], fits["distance_km"][own], [NAMES[branch]]
-        for row, each in zip(times_s, models, strict=True):
-            row[own] = travel_times(each, *ray, elevation_m=events.elevation_m[own])[
-                "travel_time_s"
-            ]
-    spent_s = (times_s[0] - times_s[1:]) / _NUDGE
+
+    def times(more: Floats) -> Floats:
+        return GivenModel(
+            replace(job, model=changed_model(job.model, change + more)), paths, workers
+        ).times(foci)
+
+    now = times(0 * change)
+    nudges = np.repeat(np.eye(len(change) // 2), 2, axis=1) * _NUDGE
+    spent_s = np.array([(now[:, 0] - times(nudge)[:, 0]) / _NUDGE for nudge in nudges]).reshape(
+        len(nudges), len(now)
+    )
     # A nudge may end a branch or rename it, which is no derivative.
-    return np.where((spent_s > 0) & (spent_s < 1.01 * times_s[0]), spent_s, 0.0).T
+    return now, np.where((spent_s > 0) & (spent_s < 1.01 * now[:, 0]), spent_s, 0.0).T

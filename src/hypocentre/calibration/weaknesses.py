@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hypocentre.calibration.inversion import RAYS_PER_PICK
+from hypocentre.calibration.fit import RAYS_PER_PICK
 from hypocentre.calibration.result import Calibration
 from hypocentre.errors import counted, listed, warn
 

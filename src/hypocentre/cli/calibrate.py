@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hypocentre.cli.shared import commands, inputs, options, outputs
+from hypocentre.cli.shared.learning import Learning
 from hypocentre.cli.shared.options.declaring import count, written
 from hypocentre.cli.shared.projects import followed
 
@@ -23,12 +24,12 @@ class Calibrate(
     options.Selecting,
     options.DepthLimits,
     options.ModelError,
+    Learning,
     options.Output,
     options.Plot,
     inputs.Reading,
     options.Jobs,
 ):
-    terms_out = written("--terms-out", "Write the terms, for locate --station-terms.")
     model_out = written("--model-out", "Also fit the layers' speeds; write them for locate -m.")
     min_picks = count(
         "--min-picks",
@@ -55,7 +56,7 @@ def command(settings: Calibrate) -> None:
     settings = followed(settings)
     calibration = _calibrate(settings)
     commands.finish(solved=not calibration.terms.empty)
-    if settings.terms_out:
+    if not settings.write_model3d(calibration.model3d, calibration.terms3d) and settings.terms_out:
         outputs.emit(calibration.terms, None, settings.terms_out)
     if calibration.layers is not None:
         outputs.emit(calibration.layers[_MODEL_COLUMNS], None, settings.model_out)
@@ -90,6 +91,7 @@ def _calibrate(settings: Calibrate) -> Calibration:
             min_picks=settings.min_picks,
             selection=inputs.selection(),
             jobs=settings.jobs,
+            **settings.learning_keywords(model),
             progress=lambda: advance(1),
             **inputs.in_km(settings.keywords(options.DepthLimits, options.ModelError)),
         )
