@@ -21,6 +21,7 @@ from hypocentre.location.solver.records import (
 )
 from hypocentre.location.solver.solve import solve_events
 from hypocentre.location.solver.state import Problem, Workspace
+from hypocentre.traveltime.arrival import only_needed
 
 NOWHERE = np.full((), np.nan, Place.dtype)
 
@@ -63,7 +64,7 @@ def solve_batch(
     if ground := job.settings.loaded_ground:
         solved.states["problem"]["terrain"] = ground.terrain()
     solve_events(
-        batch.packed,
+        only_needed(batch.packed, batch.phases),
         job.options,
         offsets - offsets[0],
         picks,

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-from hypocentre.arrays import Floats
+from hypocentre.arrays import Floats, Integers
 from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.jit import Record, Rows, entry, inlined
+from hypocentre.jit import Record, Rows, entry, inlined, mode
+from hypocentre.jit.choice import OFF, ON, Switch, either
 from hypocentre.phases import LG, PMP, RG
 from hypocentre.traveltime.curves.lookup import curve_arrival
 from hypocentre.traveltime.gridded.lookup import Table, beyond_edge_km
@@ -40,7 +41,7 @@ class Query(Record):
 
 
 class Packed(NamedTuple):
-    """A model for kernels. Parts that it lacks are empty, so one compilation serves all kinds.
+    """A model for kernels. Parts that it lacks are empty, so one compilation can serve all kinds.
 
     A local model serves out to `flat_km`; beyond that the curves do, or else the tables. It is
     `grids` in 3-D, and else `profile`, whose layers are also in `flat` if all are constant.
@@ -55,6 +56,26 @@ class Packed(NamedTuple):
     top_km: float  # with `bottom_km`, the depths that it can answer for
     bottom_km: float
     hung: bool  # its depths are from the level of the sensors, not from sea level
+    # Which code is compiled; see `only_needed`.
+    for_layers: Switch = ON
+    for_distant: Switch = ON  # global tables and curves
+    for_the_rest: Switch = ON  # gradients, reflections, Rg and 3-D models
+
+
+def only_needed(model: Packed, phases: Integers) -> Packed:
+    """The model, with the code switched off that neither it nor rays of these phases need.
+
+    Each setting is compiled apart, so there are only three: for constant layers, for a global
+    model, and for everything. Numba's stock path is so slow that it compiles everything, once.
+    """
+    if not mode.takes_shortcuts(mode.numba_version()):
+        return model
+    if model.flat_km < 0:
+        return model._replace(for_layers=OFF, for_the_rest=OFF)
+    reflects = ((phases >= PMP) & (phases <= RG)).any()
+    if model.flat_km == math.inf and len(model.flat.layers) and not reflects:
+        return model._replace(for_distant=OFF, for_the_rest=OFF)
+    return model
 
 
 @inlined
@@ -90,8 +111,25 @@ def outside_km(model: Packed, x_km: float, y_km: float, z_km: float, depth_km: f
     """
     if len(model.grids) == 0 or model.grids[0].address == 0:
         return -math.inf
-    beside_km = beyond_edge_km(model.grids, (x_km, y_km, z_km), depth_km)
+    beside_km = either(model.for_the_rest, beyond_edge_km, _no_edge_km)(
+        model.grids, (x_km, y_km, z_km), depth_km
+    )
     return max(beside_km, model.top_km - depth_km, depth_km - model.bottom_km)
+
+
+@inlined
+def _no_edge_km(grids: Rows[Table], point_km: tuple[float, float, float], depth_km: float) -> float:
+    return -math.inf
+
+
+@inlined
+def no_distant_arrivals(
+    model: Packed, paths: Path, count: int, depth_km: float, sin_latitude: float
+) -> None:
+    """As `distant_arrivals`, for a model that has neither tables nor curves."""
+    for lane in range(count):
+        path = path_in(paths, lane)
+        path.time_s, path.along_s_km, path.down_s_km, path.branch = math.nan, 0.0, 0.0, path.phase
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from hypocentre.jit.lowering import (
     arithmetic,
+    choice,
     elementary,
     memory,
     references,
@@ -10,4 +11,13 @@ from hypocentre.jit.lowering import (
     wide_rows,
 )
 
-__all__ = ["arithmetic", "elementary", "memory", "references", "rows", "stripes", "wide_rows"]
+__all__ = [
+    "arithmetic",
+    "choice",
+    "elementary",
+    "memory",
+    "references",
+    "rows",
+    "stripes",
+    "wide_rows",
+]

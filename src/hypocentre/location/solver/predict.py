@@ -1,9 +1,11 @@
 """Predicted times and their derivatives at a trial focus, with no trigonometry."""
 
 import math
+from typing import Any
 
 from hypocentre.geodesy import ECCENTRICITY_SQUARED, MEAN_RADIUS_KM
 from hypocentre.jit import Rows, inlined, kernel
+from hypocentre.jit.choice import either
 from hypocentre.jit.lanes import any_of, blocks, leading, live, negated, stripes_on_stack, where
 from hypocentre.location.solver.geometry import (
     Vector,
@@ -21,6 +23,7 @@ from hypocentre.traveltime.arrival import (
     distant_arrivals,
     is_bundled,
     is_flat,
+    no_distant_arrivals,
 )
 from hypocentre.traveltime.gridded.lookup import (
     PROBES,
@@ -65,13 +68,31 @@ def predict(model: Packed, readings: Readings, focus: Focus) -> None:
             in_3d |= any_of(others)
         elif any_of(others):
             # Constant layers come here only for a reflection or Rg, and its neighbours come too.
-            _equate(reading, focus, profile_arrival(model.profile, *ray_is, live(reading) & flat))
+            graded = either(model.for_the_rest, profile_arrival, _no_arrival)
+            _equate(reading, focus, graded(model.profile, *ray_is, live(reading) & flat))
         elif any_of(bundled):
-            _equate(reading, focus, trace_rays(model.flat, *ray_is, bundled))
+            layered = either(model.for_layers, trace_rays, _no_arrival)
+            _equate(reading, focus, layered(model.flat, *ray_is, bundled))
     if in_3d:
-        _predict_in_3d(model.grids, readings, focus, (here, east, north))
+        gridded = either(model.for_the_rest, _predict_in_3d, _no_grids)
+        gridded(model.grids, readings, focus, (here, east, north))
     if distant:
         _predict_distant(model, readings, focus)
+
+
+@inlined
+def _no_arrival(
+    model: Any, phase: int, distance_km: float, depth_km: float, sensor_km: float, wanted: bool
+) -> Arrival:
+    """Stands for rays whose code is switched off, and that are therefore never asked for."""
+    return math.nan, 0.0, 0.0, phase
+
+
+@inlined
+def _no_grids(
+    grids: Rows[Table], readings: Readings, focus: Focus, epicentre: tuple[Vector, Vector, Vector]
+) -> None:
+    """Likewise."""
 
 
 @inlined
@@ -153,7 +174,8 @@ def _predict_distant(model: Packed, readings: Readings, focus: Focus) -> None:
                     dot(station, east), dot(station, north), dot(station, up)
                 )
             index += 1
-        distant_arrivals(model, paths, count, focus.depth_km, up[2])
+        arrivals = either(model.for_distant, distant_arrivals, no_distant_arrivals)
+        arrivals(model, paths, count, focus.depth_km, up[2])
         for lane in range(count):
             path = path_in(paths, lane)
             reading = readings[path.row]
