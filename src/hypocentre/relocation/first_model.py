@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hypocentre.arrays import Floats
 from hypocentre.errors import HypocentreWarning
 from hypocentre.geodesy import distance_azimuth
 from hypocentre.joint.inversion import invert
@@ -18,10 +19,9 @@ from hypocentre.relocation.posing import pose
 from hypocentre.relocation.start import start_of
 from hypocentre.relocation.tables.speeds import profile_table
 from hypocentre.tables import UNASSOCIATED
-from hypocentre.traveltime.model import Model, load_model
+from hypocentre.traveltime.arrival import FLAT_RANGE_KM
+from hypocentre.traveltime.model import DEFAULT_MODEL, Model, load_model
 
-# Within this distance first arrivals stay in the crust, which a global model does not know.
-_LOCAL_KM = 150.0
 _LEARNING_EVENTS, _TRIAL_EVENTS, _FEWEST_EVENTS = 150, 40, 10
 # From loose volcanic rock to shield, in km/s.
 _TRIAL_SPEEDS = (2.0, 2.6, 3.3, 4.0, 4.7, 5.3, 5.8, 6.3, 7.0)
@@ -29,7 +29,7 @@ _TRIAL_SPEEDS = (2.0, 2.6, 3.3, 4.0, 4.7, 5.3, 5.8, 6.3, 7.0)
 _DEPTHS = np.array([0.0, 0.1, 0.3, 0.6, 1.0])
 _RISE = np.array([0.86, 0.96, 1.03, 1.09, 1.13])
 _MANTLE_KM, _MANTLE_KM_S = 35.0, 8.04  # as in ak135
-_LOWER_CRUST_KM_S = 7.0
+_CRUST_KM_S, _LOWER_CRUST_KM_S = 6.0, 7.0
 # Such a guess is good to about this, in percent.
 _GUESS_ERROR_PCT = 5.0
 LEARNT = "speeds learnt from the picks"
@@ -49,10 +49,18 @@ def learnt_model(picks: pd.DataFrame, job: Job, workers: int) -> Model | None:
     with warnings.catch_warnings():
         # What is wrong with the picks is said once, when they are all located.
         warnings.simplefilter("ignore", HypocentreWarning)
-        if not _is_local(trial, job) or (guess := _guess(trial, job)) is None:
+        away_km = _distances_km(sample, job)
+        if (
+            not len(away_km)
+            or np.median(away_km) > FLAT_RANGE_KM / 2
+            or (guess := _guess(trial, job)) is None
+        ):
             return None
+        beyond = (
+            (FLAT_RANGE_KM, DEFAULT_MODEL) if np.quantile(away_km, 0.98) > FLAT_RANGE_KM else None
+        )
         settings = replace(job.settings, model_error_pct=_GUESS_ERROR_PCT)
-        job = make_job(job.stations, guess, settings, None)
+        job = make_job(job.stations, load_model(guess, beyond=beyond), settings, None)
         single = locate_chunk(sample, job).locations
         start = start_of(single, None, None, np.zeros(len(single.origins), bool))
         posed = pose(single, start, picks_of(sample, single, start, job), no_pairs(), job, workers)
@@ -60,7 +68,7 @@ def learnt_model(picks: pd.DataFrame, job: Job, workers: int) -> Model | None:
         guess if posed is None else profile_table(invert(posed.problem, lambda: None, rough=True))
     )
     table.attrs = {"source": LEARNT}
-    return load_model(table)
+    return load_model(table, beyond=beyond)
 
 
 def _guess(picks: pd.DataFrame, job: Job) -> pd.DataFrame | None:
@@ -70,8 +78,10 @@ def _guess(picks: pd.DataFrame, job: Job) -> pd.DataFrame | None:
     if not np.isfinite(path_km := fits[best][1]):
         return None
     top_km = -float(np.median(sensor_heights_m(job.stations)[1])) / 1000
-    depths_km, speeds = top_km + _DEPTHS * path_km, _RISE * _TRIAL_SPEEDS[best]
-    crust = depths_km < 0.8 * _MANTLE_KM
+    # On long paths the half-space's speed is largely the mantle's.
+    speed_km_s = min(_TRIAL_SPEEDS[best], _CRUST_KM_S if path_km > _MANTLE_KM else np.inf)
+    depths_km, speeds = top_km + _DEPTHS * min(path_km, _MANTLE_KM), _RISE * speed_km_s
+    crust = (depths_km < 0.8 * _MANTLE_KM) | (path_km <= _MANTLE_KM)
     depths_km, speeds = depths_km[crust], speeds[crust]
     if path_km > _MANTLE_KM:
         depths_km = np.append(depths_km, [0.85 * _MANTLE_KM, 1.15 * _MANTLE_KM])
@@ -79,14 +89,13 @@ def _guess(picks: pd.DataFrame, job: Job) -> pd.DataFrame | None:
     return pd.DataFrame({"depth_km": depths_km, "vp_km_s": speeds, "interpolation": "linear"})
 
 
-def _is_local(picks: pd.DataFrame, job: Job) -> bool:
-    """Judged by how far an event's stations are from the first to record it."""
+def _distances_km(picks: pd.DataFrame, job: Job) -> Floats:
+    """How far each pick's station is from the first to record its event."""
     rows = make_batch(picks, job).station_rows
     seen = picks[["event", "time"]].assign(row=rows)[rows >= 0].sort_values("time")
     places = job.stations[["latitude", "longitude"]].to_numpy()
     first = seen.groupby("event")["row"].transform("first").to_numpy()
-    away_km = distance_azimuth(*places[first].T, *places[seen["row"].to_numpy()].T)[0]
-    return bool(len(away_km) and np.median(away_km) < _LOCAL_KM / 2)
+    return distance_azimuth(*places[first].T, *places[seen["row"].to_numpy()].T)[0]
 
 
 def _misfit(picks: pd.DataFrame, job: Job, vp_km_s: float) -> tuple[float, float]:

@@ -9,10 +9,11 @@ from hypocentre.joint.earth.medium import Axes, Axis, axis_of
 # In typical paths. This is near the width of a ray's Fresnel zone, below which structure heals.
 ACROSS = 1 / 14
 # Speed changes fastest with depth, and most of all near the surface. The profile's step starts at
-# this, and doubles by half a path down. Every third of its nodes is a level of the 3-D part.
-_DOWN, _DOUBLING, LEVEL_EVERY = 1 / 60, 1 / 2, 3
+# this, and doubles by half a path down. Every sixth of its nodes is a level of the 3-D part.
+_DOWN, _DOUBLING, LEVEL_EVERY = 1 / 120, 1 / 2, 6
 # Beyond the network each cell is so much wider than the last.
 _GROWTH = 1.8
+# In typical paths: the depth within which the rise of speed levels off towards the ground.
 SOIL = 1 / 25
 _FEWEST_CELLS, _MOST_CELLS = 8, 44
 _RAYS_PER_COLUMN = 16
@@ -33,7 +34,7 @@ def axes_for(foci_km: Floats, sensors_km: Floats, range_km: float) -> Axes:
         for i in range(2)
     )
     step_km = _DOWN * range_km
-    top_km = min(sensors_km[:, 2].min(), np.quantile(foci_km[:, 2], 0.005)) - step_km
+    top_km = min(sensors_km[:, 2].min(), np.quantile(foci_km[:, 2], 0.005)) - 2 * step_km
     # A first arrival seldom dives below a quarter of its length.
     bottom_km = max(np.quantile(foci_km[:, 2], 0.995), sensors_km[:, 2].max()) + range_km / 3
     bottom_km = max(bottom_km, top_km + np.quantile(lengths_km, 0.99) / 4)
@@ -74,6 +75,12 @@ def halved(axis: Axis) -> Axis:
     steps = np.rint(2 * (axis.nodes_km - axis.nodes_km[0]) * axis.steps_per_km).astype(np.int64)
     both = np.sort(np.append(steps, (steps[1:] + steps[:-1]) // 2))
     return axis_of(float(axis.nodes_km[0]), 0.5 / axis.steps_per_km, both)
+
+
+def thinned(axis: Axis) -> Axis:
+    """The axis with every other node."""
+    steps = np.rint((axis.nodes_km[::2] - axis.nodes_km[0]) * axis.steps_per_km).astype(np.int64)
+    return axis_of(float(axis.nodes_km[0]), 1 / axis.steps_per_km, steps)
 
 
 def interpolation(from_km: Floats, to_km: Floats) -> Floats:

@@ -34,8 +34,8 @@ _ALL_SPEEDS = Scale("all speeds", SPEED_PART / math.sqrt(2), math.inf, math.inf)
 # That of the exponent in: speed ∝ depth ** exponent.
 _RISE = Scale("their rise with depth", 2 * SPEED_PART, math.inf, math.inf)
 _PROFILES = (
-    Scale("speeds by depth", SPEED_PART, math.inf, 12),
-    Scale("thin layers", SPEED_PART / 2, math.inf, 3),
+    Scale("speeds by depth", SPEED_PART, math.inf, 24),
+    Scale("thin layers", SPEED_PART / 2, math.inf, 4),
 )
 # The crust is about as uneven at every scale, but more so near the surface, where basins are.
 _VOLUMES = (

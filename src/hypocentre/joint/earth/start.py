@@ -7,13 +7,14 @@ import numpy as np
 from hypocentre.arrays import Floats
 from hypocentre.geodesy import displaced
 from hypocentre.joint.earth.medium import Axes
-from hypocentre.joint.earth.nodes import SOIL, halved, log_depth
+from hypocentre.joint.earth.nodes import SOIL, halved, log_depth, thinned
 from hypocentre.location.term_grid import Plane
 from hypocentre.traveltime.layered.profiles import strata_of
 from hypocentre.traveltime.model import Model
 
 # A step in speed is spread over no more than this part of a typical path, on each side.
 _WIDEST_RAMP = 1 / 8
+# In the top kilometres of rock, speed goes as depth to a power of 0.1 to 0.2.
 _STEEPEST = 0.2
 
 
@@ -38,7 +39,7 @@ def start_of(
     if model.volume is not None:
         # It may be finer than what can be learnt, so rays see it on twice the nodes.
         axes, grid = (
-            Axes(halved(axes.x), halved(axes.y), axes.profile, axes.profile),
+            Axes(halved(axes.x), halved(axes.y), thinned(axes.profile), axes.profile),
             model.volume.grid,
         )
         east_km, north_km = np.meshgrid(axes.x.nodes_km, axes.y.nodes_km, indexing="ij")
@@ -47,7 +48,9 @@ def start_of(
             [grid.sampled(each, *columns, depths_km) for each in grid.speeds_km_s], float
         )
         mean_km_s = speeds.mean(axis=(1, 2))
-        return Start(axes, 1 / mean_km_s, speeds / mean_km_s[:, None, None], 0 * depths_km)
+        return Start(
+            axes, 1 / mean_km_s, (speeds / mean_km_s[:, None, None])[..., ::2], 0 * depths_km
+        )
 
     assert model.table is not None
     strata = strata_of(model.table)

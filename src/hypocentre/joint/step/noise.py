@@ -16,9 +16,8 @@ INFLATION = (FREEDOM + 3) / (FREEDOM + 1)
 _BLUNDER = 7.0
 # So many times its expected error off, a datum is another onset and says nothing of the noise.
 _WILD = 50.0
-# The expected errors are believed as much as this many residuals; and a station is believed to
-# be like the rest as much as this many of its own.
-_PRIOR_DATA, _PRIOR_STATION = 4.0, 15.0
+# The expected errors are believed as much as this many residuals.
+_PRIOR_DATA = 4.0
 _SAMPLE, _SWEEPS = 6000, 10
 
 
@@ -118,8 +117,12 @@ def _station_factors(station: Indices, squares: Floats, leverage: Floats, count:
     seen = np.bincount(station, trust * _student(squares + leverage) * squares, count)
     due = np.bincount(station, trust * (1 - leverage), count)
     usual = (seen.sum() + 1e-9) / (due.sum() + 1e-9)
+    # The stations are believed to differ only as far as they scatter by more than chance.
+    chance = 2 * FREEDOM / (FREEDOM + 3)
+    scatter = ((seen / usual - due) ** 2 - chance * due).sum() / (due @ due + 1e-9)
+    belief = max(chance / max(scatter, 1e-6), _PRIOR_DATA)
     # The power undoes the weights' own damping of a change of scale.
-    return np.asarray(((seen / usual + _PRIOR_STATION) / (due + _PRIOR_STATION)) ** INFLATION)
+    return np.asarray(((seen / usual + belief) / (due + belief)) ** INFLATION)
 
 
 def _crowding(first: Indices, second: Indices, scaled: Floats) -> Floats:

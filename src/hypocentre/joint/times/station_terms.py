@@ -16,6 +16,7 @@ from hypocentre.joint.algebra.operators import compressed_rows
 from hypocentre.joint.fields import Field
 from hypocentre.joint.problem import Problem
 from hypocentre.joint.times.tracing import Traced
+from hypocentre.location.batch import sensor_heights_m
 from hypocentre.location.solver.noise.sizes import DEFAULT_MODEL_ERROR, PATH_PART, SITE_DELAY_S
 from hypocentre.location.term_grid import NODE_BITS, corners
 
@@ -24,6 +25,9 @@ _DELAY_SIZE = SITE_DELAY_S / DEFAULT_MODEL_ERROR / 5
 _S_PART = 0.7  # S has so much more that P has not
 # A model is fitted to its stations, so their mean delay is that of a dozen drawn at random.
 _MEAN_PART = _S_PART / 12**0.5
+# Mud on the deep sea floor delays S by tenths of a second, and not hundredths. A network that is
+# small beside its depth is in a mine.
+_DEEP_SEA_KM, _ON_MUD = 0.5, 5.0
 # The spacing of each grid of terms in typical paths, and their size in model errors.
 _BESIDE_SPEEDS = {"small terms": (1 / 3, PATH_PART / 8), "fine terms": (1 / 9, PATH_PART / 16)}
 _WITHOUT_SPEEDS = {
@@ -93,7 +97,10 @@ def make_delays(problem: Problem, foci_km: Floats, times_s: Floats) -> list[Dela
     typical_s = times_s / lengths_km * problem.range_km
     sizes_s = pd.Series(np.hypot(typical_s, _spread_s(problem, foci_km, times_s)))
     both = sizes_s.groupby(paths.channel).median().fillna(0.0)
-    s_alone = both[both.index % 2 == 1]
+    s_alone, s_size = both[both.index % 2 == 1], _DELAY_SIZE
+    ground_km = np.median(sensor_heights_m(problem.job.stations)[0][paths.site]) / 1000
+    if ground_km < -_DEEP_SEA_KM and problem.range_km > -ground_km:
+        s_size *= _ON_MUD
 
     def delays(name: str, size: float, units_s: pd.Series, shared: bool = False) -> Delays:
         channels = units_s.index.to_numpy(np.int64)
@@ -103,8 +110,8 @@ def make_delays(problem: Problem, foci_km: Floats, times_s: Floats) -> list[Dela
 
     return [
         delays("station delays", _DELAY_SIZE, both),
-        delays("station delays, S alone", _S_PART * _DELAY_SIZE, s_alone),
-        delays("their mean", _MEAN_PART * _DELAY_SIZE, s_alone, shared=True),
+        delays("station delays, S alone", _S_PART * s_size, s_alone),
+        delays("their mean", _MEAN_PART * s_size, s_alone, shared=True),
     ]
 
 

@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter
 from hypocentre.arrays import Floats
 from hypocentre.geodesy import KM_PER_DEG, displaced
 from hypocentre.joint.earth.medium import Axes
-from hypocentre.joint.earth.nodes import interpolation
+from hypocentre.joint.earth.nodes import interpolation, thinned
 from hypocentre.joint.earth.speeds import Earth, resampled
 from hypocentre.joint.solution import Solution
 from hypocentre.location.term_grid import Plane
@@ -18,7 +18,7 @@ _WAVES = ("vp", "vs")
 # No rock has a lower Vp/Vs; and no table of speeds may have a higher speed, in km/s.
 _LEAST_VP_VS, _FASTEST_KM_S = 1.2, 20.0
 # A profile is given where rays spend this part of their time, at every so-manyth node.
-_SAMPLED, _PROFILE_EVERY = 1e-3, 3
+_SAMPLED, _PROFILE_EVERY = 5e-4, 6
 
 
 def model3d_table(solution: Solution, checkers: Floats | None = None) -> pd.DataFrame | None:
@@ -30,14 +30,15 @@ def model3d_table(solution: Solution, checkers: Floats | None = None) -> pd.Data
     if (earth := corrections.earth) is None:
         return None
     medium = earth.medium(corrections.nodes[..., 0])
-    axes = medium.axes._replace(z=medium.axes.profile)
+    axes = medium.axes._replace(z=thinned(medium.axes.profile))
     factor = medium.factor.reshape(2, *(len(axis.nodes_km) for axis in medium.axes[:3]))
     speeds = _physical(
-        resampled(factor.astype(float), medium.axes, axes) / medium.slowness_s_km[:, None, None]
+        resampled(factor.astype(float), medium.axes, axes)
+        / medium.slowness_s_km[:, None, None, ::2]
     )
 
     volume, profile = earth.parts(corrections.nodes[..., 1:])
-    errors = _on(volume, earth, axes) + profile[:, None, None]
+    errors = _on(volume, earth, axes) + profile[:, None, None, ::2]
     truths = earth.prior.at_nodes((corrections.draws * corrections.deviations)[: earth.prior.count])
     # Few simulations give a rough variance, which is smoothed over the nearest nodes.
     left, whole = (
@@ -50,7 +51,7 @@ def model3d_table(solution: Solution, checkers: Floats | None = None) -> pd.Data
     columns = {
         "{}_km_s": speeds,
         "{}_error_km_s": speeds**2
-        * earth.start.slowness_s_km[:, None, None]
+        * earth.start.slowness_s_km[:, None, None, ::2]
         * np.sqrt(np.maximum(variances, 0.0)),
         "{}_resolution": _on((1 - left / whole).clip(0, 1), earth, axes),
     }
@@ -78,9 +79,9 @@ def _in_degrees(columns: dict[str, Floats], axes: Axes, plane: Plane) -> pd.Data
     """Columns by x, y and depth, on the meridians and parallels through the plane's own axes."""
     x_km, y_km, depth_km = (axis.nodes_km for axis in axes[:3])
     latitude = displaced(*plane, 0 * y_km, y_km)[0]
-    # The parallel nearest the pole is the shortest, and must still span the whole model.
     km_per_deg = KM_PER_DEG * np.cos(np.radians(plane.latitude))
     longitude = plane.longitude + x_km / km_per_deg
+    # The parallel nearest the pole is the shortest, and must still span the whole model.
     longitude[[0, -1]] = plane.longitude + x_km[[0, -1]] / (
         KM_PER_DEG * np.cos(np.radians(latitude)).min()
     )
