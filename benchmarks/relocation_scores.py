@@ -23,6 +23,8 @@ def compared(origins, truth, near_km=NEAR_KM):
 
 def medians_km(errors_km):
     """Across, and in depth."""
+    if not len(errors_km):
+        return np.nan, np.nan
     return np.median(np.hypot(*errors_km[:, :2].T)), np.median(np.abs(errors_km[:, 2]))
 
 

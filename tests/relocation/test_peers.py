@@ -19,7 +19,7 @@ def test_faults_in_a_3d_earth_from_picks(shared):
     truth = pd.read_csv(folder / "truth.csv")
     truth = truth[truth["event"].isin(pd.read_csv(folder / "peer_hypodd_ct.csv")["event"])]
     origins = relocated(folder)
-    assert np.less(errors_km(origins, truth), [0.19, 0.36, 0.146, 0.193]).all()
+    assert np.less(errors_km(origins, truth), [0.134, 0.36, 0.146, 0.193]).all()
     assert (abs(held_relative(origins, truth).mean(axis=0) - 0.885) < 0.085).all()
 
 

@@ -27,6 +27,7 @@ _ONE_IN = 20
 _SMALLEST = 0.7
 # A step needs so many events on each side, or it is just some blunders.
 _FEWEST_EVENTS = 4
+_BLUNDERS = 5.0  # in the noise of one datum
 _KNOTS = 7
 # Beside the step: the sizes of a further one in S alone, and of the drift at each knot.
 _S_PART, _DRIFT_PART = 0.3, 0.3
@@ -144,6 +145,14 @@ def _best_step(
     else:
         step_s = float(np.median(residuals_s[first > at]) - np.median(residuals_s[first <= at]))
     noise_s = float(np.median(sigma))
+    # A step that leaves most of its data blunders is only a run of wild picks.
+    fewer = (first > at) == (2 * (first > at).sum() < len(first))
+    if (
+        not paired
+        and np.median(np.abs(residuals_s[fewer] - np.median(residuals_s[fewer])))
+        > _BLUNDERS * noise_s
+    ):
+        return None
     if abs(step_s) < _SMALLEST * noise_s * shown:
         return None
     field = Field("a station's change in time", 3 + _KNOTS, 2 * abs(step_s) / shown)

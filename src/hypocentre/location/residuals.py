@@ -38,6 +38,7 @@ _NOTES = {
     records.NO_ARRIVAL: "the model has no {phase} at this distance and depth",
     records.UNLOCATED: "the event was not located",
 }
+_MOST_REMARKS = 3
 _NO_CURVE = "outside the range of the model's curves: no {phase} at this distance"
 _WATER_NOTE = (
     f"pwP ({{n}} used) is timed under {OCEAN_KM:g} km of water; each km more of it puts a depth "
@@ -191,7 +192,12 @@ class Tally:
 
     def report(self) -> None:
         """Warn once for each reason, pointing at the first pick that it applies to."""
+        # Many reasons that differ only in a remark, such as a like-named station, make one line.
+        kinds, merged = Counter(reason.partition(" (")[0] for reason in self.counts), Tally()
         for reason, count in self.counts.items():
+            kind = reason.partition(" (")[0]
+            merged.add(Tally({kind if kinds[kind] > _MOST_REMARKS else reason: count}))
+        for reason, count in merged.counts.items():
             picks = f"{counted(count.picks, 'pick')} at {listed(count.stations)}"
             joint = " " if reason.startswith("not used") else ": "
             warn(picks + joint + reason, count.source, count.line)
