@@ -65,8 +65,10 @@ def figure_above_model(
         figure = style.new_figure(width_in, height_in, title)
         return figure, figure
     scene = scene_of(result, None, None)
-    heights_in = [height_in, _height_in(scene)]
-    figure = style.new_figure(max(width_in, _width_in(scene)), sum(heights_in))
+    # The upper part grows with the model's width, so that its panels fill it.
+    growth = max(_width_in(scene) / width_in, 1.0)
+    heights_in = [growth * height_in, _height_in(scene)]
+    figure = style.new_figure(growth * width_in, sum(heights_in))
     top, bottom = figure.subfigures(2, 1, height_ratios=heights_in, squeeze=False).flat
     style.add_title(top, title, width_in)
     _draw(bottom, scene)
@@ -82,7 +84,7 @@ def _shapes(scene: Scene) -> list[float]:
     east_km, north_km, down_km = map(np.ptp, scene.cube.axes.values())
     slices = [east_km / north_km] * len(scene.depths_km)
     sections = [np.ptp(each.along_km) / down_km / scene.stretch for each in scene.sections]
-    return [float(np.clip(each, 0.9, 2.5)) for each in slices + sections]
+    return [float(np.clip(each, 1.0, 3.0)) for each in slices + sections]
 
 
 def _height_in(scene: Scene) -> float:

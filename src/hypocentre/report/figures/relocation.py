@@ -16,6 +16,7 @@ from hypocentre.report.figures import maps, style
 from hypocentre.report.figures.model3d import figure_above_model
 from hypocentre.report.figures.parts.bulk import along_and_across, main_trend_deg
 from hypocentre.report.figures.parts.ground import draw_ground
+from hypocentre.report.figures.parts.places import stations_with_data
 
 if TYPE_CHECKING:
     from hypocentre.relocation.result import Relocation
@@ -63,7 +64,7 @@ def plot_relocation(relocation: Relocation) -> Figure:
         ("across", 4, 2, bearing.format(trend_deg + 90, unit.symbol), f"{level} ({unit.symbol})"),
     )
     alone = tables[1]["cluster"].to_numpy() == 0
-    area_pt2 = np.clip(3000 / len(alone), 0.3, 12.0)
+    area_pt2 = np.clip(3000 / len(alone), 0.3, 12.0) * (figure.get_figwidth() / _WIDTH_IN) ** 2
     for row, when, cloud_km in zip(rows, ("Before", "After"), clouds_km, strict=True):
         for axes, (name, x, y, xlabel, ylabel) in zip(row, panels, strict=True):
             style.dress(axes, f"{when}: {name}", xlabel, ylabel)
@@ -96,7 +97,7 @@ def _limits_km(clouds_km: list[Floats]) -> Floats:
 def _mark_map(
     axes: Axes, relocation: Relocation, plane: maps.Projection, trend_deg: float, length_km: float
 ) -> None:
-    stations = relocation.stations
+    stations = stations_with_data(relocation)
     axes.plot(
         *plane(stations["latitude"], stations["longitude"]), **style.varied(style.STATION, ms=5)
     )

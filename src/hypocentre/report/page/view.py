@@ -119,7 +119,7 @@ def _box_km(points_km: Floats, least_km: float) -> Floats:
 
 def _model(table: pd.DataFrame, places: Places, per_km: float) -> tuple[Json, Floats]:
     nodes = result_arrays(table)
-    cube, layers = tomography.sampled(nodes, places.projection, places.foci_km, _MODEL_POINTS)
+    cube, layers = tomography.sampled(nodes, places, _MODEL_POINTS)
     arrays = {}
     for layer in layers:
         for name in filter(None, (layer.values, layer.contoured)):

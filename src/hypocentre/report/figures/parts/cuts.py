@@ -56,7 +56,7 @@ class Scene(NamedTuple):
     def stretch(self) -> int:
         """The sections are true to scale, unless that would leave mere strips."""
         longest_km = max(np.ptp(each.along_km) for each in self.sections)
-        return math.ceil(longest_km / np.ptp(self.cube.axes["depth_km"]) / 2.5)
+        return math.ceil(longest_km / np.ptp(self.cube.axes["depth_km"]) / 3)
 
 
 def scene_of(result: Any, depths_km: Sequence[float] | None, azimuth_deg: float | None) -> Scene:
@@ -68,13 +68,13 @@ def scene_of(result: Any, depths_km: Sequence[float] | None, azimuth_deg: float 
     places = (
         _no_places(nodes) if table is result else Places.of(getattr(result, "locations", result))
     )
-    cube, layers = tomography.sampled(nodes, places.projection, places.foci_km, POINTS)
+    cube, layers = tomography.sampled(nodes, places, POINTS)
     if not layers:
         raise InputError("there is nothing to draw: no node has a speed")
     easts, norths, levels = cube.axes.values()
     width_km = max(np.ptp(easts), np.ptp(norths))
     scale = maps.map_scale(places.projection, width_km)
-    depths = _usual_depths_km(cube, layers[0], scale) if depths_km is None else [*depths_km]
+    depths = _usual_depths_km(cube, layers, scale) if depths_km is None else [*depths_km]
     if not depths or not all(levels[0] <= each <= levels[-1] for each in depths):
         raise InputError(f"give depths from {levels[0]:.4g} to {levels[-1]:.4g} km")
 
@@ -117,21 +117,19 @@ def _rounded(length_km: float, scale: Scale, digits: int, of_km: float | None = 
     return float(round(length_km * factor, decimals) / factor)
 
 
-def _usual_depths_km(cube: NodeArrays, layer: Layer, scale: Scale) -> list[float]:
+def _usual_depths_km(cube: NodeArrays, layers: list[Layer], scale: Scale) -> list[float]:
     """Three round depths that part the resolved volume."""
     levels = cube.axes["depth_km"]
-    areas = tomography.weights_of(cube, layer.resolution).sum(axis=(0, 1))
+    areas = np.sum([tomography.weights_of(cube, each.resolution) for each in layers[:2]], (0, 1, 2))
     volumes = np.r_[0, np.cumsum((areas[1:] + areas[:-1]) * np.diff(levels))]
     depths = np.interp([0.2, 0.5, 0.8], volumes / volumes[-1], levels)
-    digits = 1
+    digits, apart_km = 1, np.ptp(depths) / 3
     if "checker_pct" in cube.values:
-        # Between two checkers there is nothing to recover, so go to the nearest middle of one.
+        # Between two checkers there is nothing to recover, so move towards the middle of one.
         sizes = np.nanmax(np.abs(cube.values["checker_pct"]), axis=(0, 1))
-        strong = np.flatnonzero(sizes >= 0.8 * sizes.max())
-        runs = np.split(strong, 1 + np.flatnonzero(np.diff(strong) > 1))
-        middles = np.array([levels[run].mean() for run in runs])
-        depths, digits = middles[np.abs(middles - depths[:, None]).argmin(axis=1)], 2
-    rounded = dict.fromkeys(_rounded(each, scale, digits, np.ptp(levels) / 4) for each in depths)
+        nearness = np.exp(-(((levels - depths[:, None]) / (np.ptp(depths) / 8)) ** 2) / 2)
+        depths, digits = levels[(sizes * nearness).argmax(axis=1)], 2
+    rounded = dict.fromkeys(_rounded(each, scale, digits, apart_km) for each in depths)
     return [float(np.clip(each, levels[0], levels[-1])) for each in rounded]
 
 

@@ -29,17 +29,10 @@ class Places(NamedTuple):
         """On a map that is centred on the bulk of the events, of which one at least is located."""
         locations = in_km(locations)
         origins = locations.origins[locations.origins["latitude"].notna()]
-        coordinates, stations = locations.coordinates, locations.stations
+        coordinates, stations = locations.coordinates, stations_with_data(locations)
         projection = Projection.around(origins["latitude"], origins["longitude"], coordinates)
         bulk = origins[in_bulk(*points_km(origins, projection).T)]
         projection = Projection.around(bulk["latitude"], bulk["longitude"], coordinates)
-        stations = stations.drop_duplicates("station")
-        # A list of stations often holds many that recorded none of these events.
-        read = [
-            getattr(locations, name, stations[:0])["station"] for name in ("residuals", "pairs")
-        ]
-        if (has_data := stations["station"].isin([*read[0].unique(), *read[1].unique()])).any():
-            stations = stations[has_data]
         heights_m = stations.reindex(columns=["elevation_m", "burial_m"]).fillna(0.0)
         sensors = stations.assign(depth_km=(heights_m["burial_m"] - heights_m["elevation_m"]) / 1e3)
         return cls(
@@ -54,3 +47,11 @@ class Places(NamedTuple):
 def points_km(table: pd.DataFrame, projection: Projection) -> Floats:
     """East, north and depth for each row of a table."""
     return np.column_stack([*projection(table["latitude"], table["longitude"]), table["depth_km"]])
+
+
+def stations_with_data(locations: Locations) -> pd.DataFrame:
+    """Each station once, without the many in a list that recorded none of these events."""
+    stations = locations.stations.drop_duplicates("station")
+    tables = locations.residuals, getattr(locations, "pairs", locations.residuals[:0])
+    has_data = stations["station"].isin([code for t in tables for code in t["station"].unique()])
+    return stations[has_data] if has_data.any() else stations

@@ -10,8 +10,8 @@ from matplotlib.colors import Colormap, ListedColormap
 from numpy.typing import NDArray
 
 from hypocentre.arrays import Floats
-from hypocentre.report.figures.maps import Projection
 from hypocentre.report.figures.parts.bulk import in_bulk
+from hypocentre.report.figures.parts.places import Places
 from hypocentre.tables.grids import QUANTITIES, NodeArrays, cells_of
 from hypocentre.tables.planes import PER_KM
 
@@ -43,13 +43,12 @@ class Layer(NamedTuple):
     limits: tuple[float, float]
 
 
-def sampled(
-    nodes: NodeArrays, projection: Projection, foci_km: Floats, points: int
-) -> tuple[NodeArrays, list[Layer]]:
+def sampled(nodes: NodeArrays, places: Places, points: int) -> tuple[NodeArrays, list[Layer]]:
     """The part of a model that is resolved or holds the foci, and what can be shown of it.
 
     Its axes are east and north on the map, with up to `points` even steps each, and depth; in km.
     """
+    projection = places.projection
     per_km = projection.coordinates.per_km(nodes.unit) if projection.coordinates else None
     per_km = per_km or PER_KM[nodes.unit]
     x, y, depth = nodes.axes.values()
@@ -60,7 +59,7 @@ def sampled(
         east_km, north_km = np.meshgrid(
             x / per_km - centre_km[0], y / per_km - centre_km[1], indexing="ij"
         )
-    box_km = _box_km((east_km, north_km, depth / per_km), _resolved(nodes), foci_km)
+    box_km = _box_km((east_km, north_km, depth / per_km), _resolved(nodes), places)
     step_km = np.ptp(box_km[:2], axis=1).max() / (points - 1)
     easts, norths = (
         np.linspace(low, high, max(round((high - low) / step_km) + 1, 2))
@@ -116,16 +115,20 @@ def _resolved(nodes: NodeArrays) -> NDArray[np.bool_]:
 
 
 def _box_km(
-    places_km: tuple[Floats, Floats, Floats], shown: NDArray[np.bool_], foci_km: Floats
+    nodes_km: tuple[Floats, Floats, Floats], shown: NDArray[np.bool_], places: Places
 ) -> Floats:
     """The ends of each axis: around those nodes and most foci, and within the model."""
-    if len(foci_km):
-        foci_km = foci_km[in_bulk(*foci_km.T)]
+    foci_km = places.foci_km[in_bulk(*places.foci_km.T)] if len(places.foci_km) else places.foci_km
     masks = shown.any(axis=2), shown.any(axis=2), shown.any(axis=(0, 1))
     box_km = []
-    for every, mask, foci in zip(places_km, masks, foci_km.T, strict=True):
-        held = np.r_[every[mask], foci.clip(every.min(), every.max())]
-        margin = 0.08 * (np.ptp(held) or np.ptp(every))
+    for axis, (every, mask) in enumerate(zip(nodes_km, masks, strict=True)):
+        held = np.r_[every[mask], foci_km[:, axis]]
+        if axis < 2 and len(foci_km):
+            # No ray runs beyond the events and the stations, though a smooth model spreads there.
+            ends = np.r_[foci_km[:, axis], places.sensors_km[:, axis]]
+            held = held.clip(ends.min(), ends.max())
+        held = held.clip(every.min(), every.max())
+        margin = 0.08 * max(np.ptp(held), np.ptp(every) / 4)
         box_km.append(np.clip([held.min() - margin, held.max() + margin], every.min(), every.max()))
     return np.array(box_km)
 
