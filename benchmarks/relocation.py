@@ -1,8 +1,10 @@
 """`relocate` against hypoDD and the truth, and what it costs.
 
-    python benchmarks/relocation.py [accuracy] [bars] [speed] [size]
+    python benchmarks/relocation.py [accuracy] [bars] [speed] [size] [million]
 
-All but `size` read ../shared/data. `size` simulates 100,000 events, and takes some minutes.
+The first three read ../shared/data. `size` simulates 100,000 events with correlation times, and
+`million` a million with 15 picks each; `--events` changes either. `speed --release SRC` also times
+the source of another version.
 """
 
 import argparse
@@ -16,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from relocation_cases import faults, write_case
+from relocation_cases import MODEL, faults, network, on_faults, placed, write_case
 from relocation_scores import compared, errors_km, held_absolute, held_relative, medians_km
 
 import hypocentre as hc
@@ -74,10 +76,13 @@ def bars():
         print("rough_earths, {:10} {:.3f} / {:.3f} km, held {:.0%} / {:.0%}".format(name, *figures))
 
 
-def cost(*words):
+def cost(*words, source=None):
     """Wall and CPU seconds, and peak megabytes, of a command in a process of its own."""
     began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "hypocentre", *map(str, words), "-q"])
+    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+    process = subprocess.Popen(
+        [sys.executable, "-m", "hypocentre", *map(str, words), "-q"], env=environment
+    )
     _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode:
         sys.exit(f"hypocentre {words[0]} failed")
@@ -93,18 +98,50 @@ def show_cost(name, own, base):
     )
 
 
-def speed(scratch):
-    folder, base = DATA / "faults_3d", None
+def speed(scratch, release):
+    folder = DATA / "faults_3d"
     pairs = "--differential", folder / "dt.cc.gz", "--origin", folder / "origins.csv"
-    for name, words in (
-        ("locate", ["locate"]),
-        ("relocate", ["relocate"]),
-        ("relocate with dt.cc", ["relocate", *pairs]),
-    ):
+
+    def best(*words, source=None):
         # The first run may compile.
-        own = np.min([cost(*words, folder / "picks.csv", "-o", scratch / "o.csv") for _ in "12"], 0)
+        files = folder / "picks.csv", "-o", scratch / "o.csv"
+        return np.min([cost(*words, *files, source=source) for _ in "12"], axis=0)
+
+    base = best("relocate")
+    show_cost("faults_3d, relocate", base, base)
+    show_cost("  on one core", best("relocate", "-j", "1"), base)
+    if release:
+        show_cost("  the other version", best("relocate", source=release), base)
+    show_cost("  locate", best("locate"), base)
+    show_cost("  with dt.cc", best("relocate", *pairs), base)
+
+
+def million(scratch, n_events):
+    base, stations = None, network(8)
+    stations.to_csv(scratch / "stations.csv", index=False)
+    MODEL.to_csv(scratch / "model.csv", index=False)
+    for count in (n_events // 10, n_events):
+        subprocess.run(
+            [sys.executable, __file__, "--write-picks", scratch, f"--events={count}"], check=True
+        )
+        own = cost("relocate", scratch / "picks.parquet", "-o", scratch / "o.parquet")
         base = own if base is None else base
-        show_cost(f"faults_3d, {name}", own, base)
+        show_cost(f"{count:,} events, {15 * count:,} picks", own, base)
+        tables = (pd.read_parquet(scratch / name)[:2000] for name in ("o.parquet", "truth.parquet"))
+        print(
+            "    absolute {:.3f} / {:.3f} km, relative {:.3f} / {:.3f}".format(*errors_km(*tables))
+        )
+
+
+def write_picks(folder, n_events):
+    """Fifteen of the sixteen picks at eight stations."""
+    origins = placed(on_faults(n_events, np.random.default_rng(0)))
+    picks, truth = hc.simulate(network(8), MODEL, origins=origins, model_error_pct=2.0)
+    kept = np.arange(len(picks)) % 16 != np.arange(len(picks)) // 16 % 16
+    picks[kept][["event", "station", "phase", "time"]].to_parquet(
+        folder / "picks.parquet", index=False
+    )
+    truth.to_parquet(folder / "truth.parquet")
 
 
 def size(scratch, n_events):
@@ -130,16 +167,26 @@ def size(scratch, n_events):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", default=["accuracy", "bars", "speed"])
-    parser.add_argument("--events", type=int, default=100_000, help="for size")
+    parser.add_argument("--events", type=int, help="for size or million")
+    parser.add_argument("--release", type=Path, help="for speed")
+    parser.add_argument("--write-picks", type=Path, help="only write the picks of million")
     parser.add_argument("--write", type=Path, help="only write the files of size, into this folder")
     given = parser.parse_args()
     warnings.simplefilter("ignore", hc.HypocentreWarning)
     if given.write:
         write_case(faults(given.events, n_stations=13, partners=5), given.write)
         return
+    if given.write_picks:
+        write_picks(given.write_picks, given.events)
+        return
     with tempfile.TemporaryDirectory() as name:
-        parts = {"accuracy": accuracy, "bars": bars, "speed": lambda: speed(Path(name))}
-        parts["size"] = lambda: size(Path(name), given.events)
+        parts = {
+            "accuracy": accuracy,
+            "bars": bars,
+            "speed": lambda: speed(Path(name), given.release),
+        }
+        parts["size"] = lambda: size(Path(name), given.events or 100_000)
+        parts["million"] = lambda: million(Path(name), given.events or 1_000_000)
         for part in given.parts:
             parts[part]()
 

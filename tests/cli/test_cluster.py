@@ -1,4 +1,4 @@
-"""`locate --scheduler`, on a cluster of processes on this machine."""
+"""`--scheduler`, on a cluster of processes on this machine."""
 
 import json
 import os
@@ -9,9 +9,11 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import hypocentre as hc
+from hypocentre.joint import pieces
 from hypocentre.location.remote import guarded
 
 distributed = pytest.importorskip("distributed")
@@ -117,3 +119,11 @@ def test_a_lost_scheduler_is_one_error(cluster, tmp_path, moment):
         if moment == "before sending one":
             process.stdin.write(picks)
         assert_one_error(process, "scheduler was lost", tmp_path)
+
+
+def test_pieces_of_a_relocation_come_back_as_from_this_machine(cluster, monkeypatch):
+    monkeypatch.setattr(pieces, "MOST_PATHS", 250)
+    given = hc.read_picks("picks.csv")[:600], hc.read_stations("stations.csv"), "model.csv"
+    cluster.add_worker()
+    there = hc.relocate(*given, executor=cluster.client.get_executor(), jobs=2)
+    pd.testing.assert_frame_equal(there.origins, hc.relocate(*given).origins, check_exact=True)

@@ -239,7 +239,6 @@ def test_origins_without_picks_reach_every_output(tmp_path):
     result = hc.relocate(
         None, stations, hc.load_model(vp_km_s=6), differential=pairs, origins=given
     )
-    result.origins["given_magnitude"] = 1.2
     for name in ("nor", "xml", "geojson", "pha", "hyp", "sum", "reloc", "growclust_cat"):
         hc.write_origins(result, path := tmp_path / f"out.{name}")
         again = hc.read_origins(path)

@@ -93,6 +93,9 @@ def invert(
     state = beginning.first_state(design, learnt)
     fit = fit_at(design, state, trace_rays(design, state, Effort.SEARCH), stage.active)
     state = replace(state, shapes=fit.equations.traced.shapes)
+    if learnt is not None:
+        # The Earth no longer changes, so neither does which ray is first.
+        stage = replace(stage, effort=Effort.BEND)
     if learns and problem.keeps_frame:
         stage = replace(
             stage,

@@ -76,10 +76,12 @@ def move_origins(
     unresolved = (flagged(origins, "depth_unresolved") & start.known["depth_km"].isna().to_numpy())[
         events
     ]
+    # Where the frame is that of `locate`, the depth is known no better than it was.
+    as_single = problem.keeps_frame & ~np.isin(cluster, cluster[start.is_known[events]])
     for name, wider in (("depth_min_km", np.fmin), ("depth_max_km", np.fmax)):
-        errors[name] = np.where(
-            unresolved, wider(origins[name].to_numpy()[events], place[:, DEPTH]), errors[name]
-        )
+        single_km = wider(origins[name].to_numpy()[events], place[:, DEPTH])
+        errors[name] = np.where(as_single & anchored, wider(single_km, errors[name]), errors[name])
+        errors[name] = np.where(unresolved, single_km, errors[name])
     untimed = np.asarray(origins["time"].isna())
     errors["time_error_s"][untimed[events]] = np.nan
     shifts = shifts.copy()
