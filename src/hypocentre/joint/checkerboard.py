@@ -10,8 +10,8 @@ from hypocentre.joint.step.noise import INFLATION
 from hypocentre.joint.step.system import RightSide
 
 AMPLITUDE = 0.05
-# In typical paths, where none is given: three nodes, the least that a grid can draw.
-_USUAL_SIZE = 0.3
+# Where no size is given, in typical paths and in nodes: twice what the nodes can just draw.
+_USUAL_SIZE, _FEWEST_NODES = 0.45, 5
 _STEPS = 60
 
 
@@ -24,7 +24,9 @@ def checkerboard_test(solution: Solution, size_km: float) -> Floats | None:
     design, state, fit = solution.design, solution.state, solution.fit
     if (earth := state.corrections.earth) is None:
         return None
-    size_km = size_km or max(_USUAL_SIZE * design.problem.range_km, 3 / earth.axes.x.steps_per_km)
+    size_km = size_km or max(
+        _USUAL_SIZE * design.problem.range_km, _FEWEST_NODES / earth.axes.x.steps_per_km
+    )
     x, y, z = (np.pi * (axis.nodes_km - axis.nodes_km[0]) / size_km for axis in earth.axes[:3])
     cells = np.sin(x)[:, None, None] * np.sin(y)[:, None] * np.sin(2 * z)
     pattern = np.tile(np.append(AMPLITUDE * cells, np.zeros(earth.prior.n_profile)), (2, 1))
