@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hypocentre.arrays import Floats
 from hypocentre.geodesy import unit_vector
-from hypocentre.jit import Rows
+from hypocentre.jit import Rows, mode
 from hypocentre.jit.lanes import Stored, as_stripes, new_stripes
 from hypocentre.location.batch import Batch, Job, site_rows
 from hypocentre.location.solver.ground import fill_ceilings
@@ -63,8 +63,11 @@ def solve_batch(
     solved.seconds[:] = NOWHERE
     if ground := job.settings.loaded_ground:
         solved.states["problem"]["terrain"] = ground.terrain()
+    # Numba's stock path is so slow that it had better compile everything, once.
+    quick = mode.takes_shortcuts(mode.numba_version())
+    model = only_needed(batch.packed, batch.phases) if quick else batch.packed
     solve_events(
-        only_needed(batch.packed, batch.phases),
+        model,
         job.options,
         offsets - offsets[0],
         picks,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hypocentre.arrays import Floats, Integers
 from hypocentre.geodesy import KM_PER_DEG
-from hypocentre.jit import Record, Rows, entry, inlined, mode
+from hypocentre.jit import Record, Rows, entry, inlined
 from hypocentre.jit.choice import OFF, ON, Switch, either
 from hypocentre.phases import LG, PMP, RG
 from hypocentre.traveltime.curves.lookup import curve_arrival
@@ -66,10 +66,8 @@ def only_needed(model: Packed, phases: Integers) -> Packed:
     """The model, with the code switched off that neither it nor rays of these phases need.
 
     Each setting is compiled apart, so there are only three: for constant layers, for a global
-    model, and for everything. Numba's stock path is so slow that it compiles everything, once.
+    model, and for everything.
     """
-    if not mode.takes_shortcuts(mode.numba_version()):
-        return model
     if model.flat_km < 0:
         return model._replace(for_layers=OFF, for_the_rest=OFF)
     reflects = ((phases >= PMP) & (phases <= RG)).any()
