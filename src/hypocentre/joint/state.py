@@ -100,8 +100,9 @@ class Corrections:
     ) -> "Corrections":
         """With new values. The simulated Earths, and so their errors, grow with the sizes."""
         new = replace(self, coefficients=coefficients, sizes=sizes, local_factors=local_factors)
-        coefficients[:, 1:] *= new.deviations / self.deviations
-        return new
+        rescaled = coefficients * (new.deviations / self.deviations)
+        rescaled[:, 0] = coefficients[:, 0]
+        return replace(new, coefficients=rescaled)
 
 
 def no_corrections(earth: Earth | None) -> Corrections:
