@@ -19,8 +19,8 @@ from hypocentre.joint.times.station_terms import make_terms
 from hypocentre.joint.times.tracing import Effort
 
 # Nothing moves when the median step is this part of a focus's own error, and the residuals change
-# by a tenth of this part.
-SETTLED = 0.25
+# by less than this part.
+SETTLED, _STEADY = 0.25, 0.025
 # The most iterations of a stage, and the most conjugate-gradient steps of each. A bounded effort
 # keeps the time in proportion to the data, and what it leaves unsolved shows in the errors.
 _MOST_ITERATIONS, _MOST_STEPS = 7, 24
@@ -58,7 +58,7 @@ class Stage:
         for _ in range(_MOST_ITERATIONS):
             before = self._scatter(fit)
             state, fit = self.stepped(state, fit)
-            if state.unrest < tolerance and abs(self._scatter(fit) / before - 1) < tolerance / 10:
+            if state.unrest < tolerance and abs(self._scatter(fit) / before - 1) < _STEADY:
                 break
         return state, fit
 

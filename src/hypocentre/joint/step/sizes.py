@@ -51,8 +51,9 @@ def learnt_sizes(before: Corrections, coefficients: Table) -> tuple[Floats, Floa
     sizes, factors = np.where(held, before.sizes, sizes), before.local_factors.copy()
 
     # The same rule again, for the nearest coefficients: faults and basins are not everywhere.
+    # It is not for the profile, where a few stray events would bend the deep speeds at will.
     for field, rows, old, new in zip(fields, before.rows, before.sizes, sizes, strict=True):
-        if field.count > 1 and field.shape and rows.start >= before.n_held:
+        if len(field.shape) > 1 and rows.start >= before.n_held:
             seen = squares[rows] * (factors[rows] * old / new) ** 2
             seen, due = (_around(each.reshape(field.shape)) for each in (seen, shares[rows]))
             factors[rows] = np.sqrt((seen + _PRIOR_NEARBY) / (due + _PRIOR_NEARBY)).ravel()

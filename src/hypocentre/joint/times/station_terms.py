@@ -27,7 +27,7 @@ _S_PART = 0.7  # S has so much more that P has not
 _MEAN_PART = _S_PART / 12**0.5
 # Mud on the deep sea floor delays S by tenths of a second, and not hundredths. A network that is
 # small beside its depth is in a mine.
-_DEEP_SEA_KM, _ON_MUD = 0.5, 5.0
+_DEEP_SEA_KM, _ON_MUD = 0.5, 3.0
 # The spacing of each grid of terms in typical paths, and their size in model errors.
 _BESIDE_SPEEDS = {"small terms": (1 / 3, PATH_PART / 8), "fine terms": (1 / 9, PATH_PART / 16)}
 _WITHOUT_SPEEDS = {
