@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from relocation_scores import errors_km, held_relative
+from scores import misses
 
 import hypocentre as hc
 from hypocentre.location.term_grid import Plane
@@ -38,3 +39,14 @@ def test_the_calaveras_fault_is_a_plane(shared):
         return np.sqrt(np.linalg.eigvalsh(np.cov(Plane.amid(*places[:2]).points_km(*places).T))[0])
 
     assert thickness_km(origins) < 1.5 * thickness_km(peer)
+
+
+def test_blasts_in_one_place_do_not_replace_the_global_model(shared):
+    folder = shared / "data/ground_truth/hukkakero"
+    picks, stations = hc.read_picks(folder / "picks.csv"), hc.read_stations(folder / "stations.csv")
+    truth = pd.read_csv(folder / "truth.csv", dtype={"event": str})
+    alone, together = (
+        misses(each(picks, stations).origins, truth)["epicentre_km"].median()
+        for each in (hc.locate, hc.relocate)
+    )
+    assert together < 1.2 * alone

@@ -54,12 +54,13 @@ def learnt_model(
     with warnings.catch_warnings():
         # What is wrong with the picks is said once, when they are all located.
         warnings.simplefilter("ignore", HypocentreWarning)
-        away_km = _distances_km(sample, job)
-        if (
-            not len(away_km)
-            or np.median(away_km) > FLAT_RANGE_KM / 2
-            or (guess := _guess(trial, job)) is None
-        ):
+        away_km, in_one_place = _distances_km(sample, job)
+        # Events in one place give each station one time, which its delay explains. That is no
+        # ground to leave the global model where the paths are long enough for it to be fair.
+        farthest_km = FLAT_RANGE_KM / (4 if in_one_place else 2)
+        if not len(away_km) or np.median(away_km) > farthest_km:
+            return None
+        if (guess := _guess(trial, job)) is None:
             return None
         beyond = (
             (FLAT_RANGE_KM, DEFAULT_MODEL) if np.quantile(away_km, 0.98) > FLAT_RANGE_KM else None
@@ -109,13 +110,14 @@ def _guess(picks: pd.DataFrame, job: Job) -> pd.DataFrame | None:
     return pd.DataFrame({"depth_km": depths_km, "vp_km_s": speeds, "interpolation": "linear"})
 
 
-def _distances_km(picks: pd.DataFrame, job: Job) -> Floats:
-    """How far each pick's station is from the first to record its event."""
+def _distances_km(picks: pd.DataFrame, job: Job) -> tuple[Floats, bool]:
+    """How far each pick is from its event's first station; and whether most share that station."""
     rows = make_batch(picks, job).station_rows
     seen = picks[["event", "time"]].assign(row=rows)[rows >= 0].sort_values("time")
     places = job.stations[["latitude", "longitude"]].to_numpy()
     first = seen.groupby("event")["row"].transform("first").to_numpy()
-    return distance_azimuth(*places[first].T, *places[seen["row"].to_numpy()].T)[0]
+    away_km = distance_azimuth(*places[first].T, *places[seen["row"].to_numpy()].T)[0]
+    return away_km, bool(2 * np.bincount(first, minlength=1).max() > len(first))
 
 
 def _misfit(picks: pd.DataFrame, job: Job, vp_km_s: float) -> tuple[float, float]:
