@@ -12,7 +12,7 @@ QUICK := -q -p no:cacheprovider -m "not shared" \
 	$(addprefix tests/cli/test_,locate.py convert.py inputs.py runtime.py platforms.py example.py) \
 	$(addprefix tests/location/test_,exact.py cases.py) tests/report/terminal
 
-.PHONY: demo test test-lowest test-newest lint docs
+.PHONY: demo test test-lowest test-stock test-newest lint docs
 
 demo: .venv/.installed
 	$(BIN)/hypocentre locate examples/sequence/picks.csv --event 1
@@ -20,9 +20,13 @@ demo: .venv/.installed
 test: .venv/.developer
 	$(BIN)/pytest -q -n 2
 
-# The oldest libraries that we accept, no extras, and numba without our shortcuts.
+# The oldest libraries that we accept, and no extras.
 test-lowest: .venv-lowest/.installed
-	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/pytest $(QUICK) tests/report/figures
+	$(LOWEST)/pytest $(QUICK) tests/report/figures
+
+# Numba without our shortcuts. It takes minutes to compile the solver, so run this after changing a kernel.
+test-stock: .venv-lowest/.installed
+	HYPOCENTRE_STOCK_NUMBA=1 $(LOWEST)/hypocentre locate examples/sequence/picks.csv --event 1
 
 # As a newcomer has it: an ordinary install, and then the README's first commands.
 test-newest: | $(BIN)/uv

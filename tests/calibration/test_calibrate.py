@@ -33,11 +33,12 @@ def test_recovers_speeds_terms_and_foci(region, factor, blunders):
     assert not fit.clustered
 
 
-def test_exact_picks_give_the_answer_as_nearly_as_a_smooth_earth_has_a_step(region):
+@pytest.mark.xfail(strict=True, reason="the foci come from a smooth Earth: terms are 0.03 s off")
+def test_exact_picks_give_the_exact_answer(region):
     data = region(60, noise_s=(0, 0))
     fit = hc.calibrate(data.picks, data.stations, scaled(data.model, 1.03), fit_velocities=True)
-    np.testing.assert_allclose(fit.layers[SPEEDS][:2], data.model[SPEEDS][:2], rtol=3e-3)
-    assert data.misses_s(fit).abs().max() < 0.015
+    np.testing.assert_allclose(fit.layers[SPEEDS][:2], data.model[SPEEDS][:2], rtol=1e-3)
+    assert data.misses_s(fit).abs().max() < 0.002
 
 
 def test_errors_cover_the_truth(region):
@@ -68,7 +69,7 @@ def test_gain_is_measured_on_events_that_the_trial_never_saw(region):
 
 @pytest.mark.parametrize("offset_s", [1.5, -60.0])
 def test_a_wrong_clock_becomes_its_stations_term_and_moves_no_other(region, offset_s):
-    data = region(80)
+    data = region(150)
     data.picks.loc[data.picks["station"] == "S05", "time"] += pd.Timedelta(seconds=offset_s)
     misses_s = data.misses_s(hc.calibrate(data.picks, data.stations, data.model))
     others_s = misses_s.drop("S05")

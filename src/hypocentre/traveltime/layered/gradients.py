@@ -73,7 +73,8 @@ def profile_arrival(
     named = where(phase >= PMP, PMP, where(phase == LG, SG, phase) - where(s_wave, S, P))
     reflects = wanted & (named == PMP) & (phase != RG) & in_crust & (model.moho_km < 1e9)
     floor_km = where(reflects, model.moho_km, lower_km)
-    fastest, source_km_s, branch = 0.0, 1.0, 0 * phase + PG
+    # What goes into a named tuple is lanes from the start, since numba cannot widen one.
+    fastest, source_km_s, branch = where(wanted, 0.0, 0.0), 1.0, 0 * phase + PG
     for slab in model.slabs[0]:
         top_km, bottom_km = max(slab.top_km, upper_km), min(slab.bottom_km, floor_km)
         crossed = bottom_km > top_km
@@ -119,7 +120,8 @@ def profile_arrival(
 
 @inlined
 def _end_at(slabs: Rows[Slab], s_wave: bool, depth_km: float, wanted: bool) -> _End:
-    index, speed_km_s, below_km, bottom_km_s = 0, 1.0, 0.0, 1.0
+    index, below_km = where(wanted, 0, 0), where(wanted, 0.0, 0.0)
+    speed_km_s = bottom_km_s = below_km + 1.0
     for number in range(len(slabs)):
         slab = slabs[number]
         inside = slab.top_km <= depth_km
