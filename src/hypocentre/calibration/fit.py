@@ -16,7 +16,7 @@ from scipy import linalg, sparse
 
 from hypocentre.arrays import Floats, Integers, Mask
 from hypocentre.calibration import velocities
-from hypocentre.joint.pieces import Answer, taken
+from hypocentre.joint.pieces import Answer, OfData, taken
 from hypocentre.joint.problem import TIME, Paths
 from hypocentre.location.batch import Job
 from hypocentre.phases import LG
@@ -70,7 +70,7 @@ def times_of(picks: Picks, posed: Posed, answer: Answer) -> Times:
     """The travel times that the joint solution finds, for a bounded number of events."""
     problem, rows, shifts = posed.problem, posed.pick_rows, answer.events.shifts
     path = posed.pick_paths[rows]
-    used = (answer.data.trust[: len(rows)] > 0.5) & (picks.partner[rows] < 0)
+    used = _fitting(answer.data, problem.paths.channel[path]) & (picks.partner[rows] < 0)
     used &= problem.paths.event[path] % (problem.n_events // _MOST_EVENTS + 1) == 0
     own = np.flatnonzero(used)[np.argsort(path[used], kind="stable")]
     paths, rows = taken(problem.paths, path[own]), rows[own]
@@ -85,6 +85,17 @@ def times_of(picks: Picks, posed: Posed, answer: Answer) -> Times:
         problem.places(shifts),
         errors_km,
     )
+
+
+def _fitting(data: OfData, channel: Integers) -> Mask:
+    """The picks that fit. Where most of a channel's miss by the same time, that is its delay."""
+    own = slice(len(channel))
+    fits, residuals_s = pd.Series(data.trust[own] > 0.5), pd.Series(data.residuals[own])
+    apart_s = (residuals_s - residuals_s.groupby(channel).transform("median")).abs()
+    agrees = apart_s < 3 * data.sigma[own]
+    delayed = fits.groupby(channel).transform("mean") < 0.5
+    delayed &= agrees.groupby(channel).transform("mean") > 0.5
+    return np.asarray(np.where(delayed, agrees, fits))
 
 
 def fit(
