@@ -3,26 +3,30 @@ BIN := .venv/bin
 LOWEST := .venv-lowest/bin
 NEWEST := .venv-newest/bin
 NEWEST_PYTHON := 3.14
-# For the oldest and newest versions: every command and format, and each kind of model. Left out is
-# what starts many processes or a browser, or goes over the same code many times for statistics.
-QUICK := -q -p no:cacheprovider -m "not shared" \
+# For the oldest and newest versions. Left out is what starts many processes or a browser, or goes
+# over the same code many times for statistics.
+QUICK := -q -p no:cacheprovider -m "not shared and not slow" \
 	-k "not (cover_the_truth or interpreter or posterior or misspelt or before_anyone_reads)" \
-	tests/cache tests/jit tests/release tests/papers tests/stations tests/traveltime tests/formats \
-	$(addprefix --ignore=tests/formats/test_,properties.py damaged.py field_kinds.py) \
-	$(addprefix tests/cli/test_,locate.py convert.py inputs.py runtime.py platforms.py example.py) \
-	$(addprefix tests/location/test_,exact.py cases.py) tests/report/terminal
+	tests/stations tests/report/terminal tests/location/test_exact.py \
+	$(addprefix tests/cli/test_,locate.py convert.py inputs.py runtime.py platforms.py example.py)
+# The oldest libraries also get every format, and each kind of model.
+LIBRARIES := tests/release tests/papers tests/traveltime tests/formats tests/report/figures \
+	$(addprefix --ignore=tests/formats/test_,properties.py damaged.py field_kinds.py)
 
-.PHONY: demo test test-lowest test-stock test-newest lint docs
+.PHONY: demo test test-slow test-lowest test-stock test-newest lint docs
 
 demo: .venv/.installed
 	$(BIN)/hypocentre locate examples/sequence/picks.csv --event 1
 
 test: .venv/.developer
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: .venv/.developer
+	$(BIN)/pytest -q -n 2 -m slow
 
 # The oldest libraries that we accept, and no extras.
 test-lowest: .venv-lowest/.installed
-	$(LOWEST)/pytest $(QUICK) tests/report/figures
+	$(LOWEST)/pytest $(QUICK) $(LIBRARIES)
 
 # Numba without our shortcuts. It takes minutes to compile the solver, so run this after changing a kernel.
 test-stock: .venv-lowest/.installed

@@ -14,7 +14,11 @@ SHARED = ROOT.parent / "shared"
 
 
 def pytest_collection_modifyitems(items):
+    lines = (ROOT / "tests/slow.txt").read_text("utf-8").splitlines()
+    slow = tuple(line for line in lines if line.startswith("tests/"))
     for item in items:
+        if item.nodeid.startswith(slow):
+            item.add_marker(pytest.mark.slow)
         if "shared" in item.fixturenames:
             item.add_marker(pytest.mark.shared)
 
