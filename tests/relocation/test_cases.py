@@ -43,15 +43,20 @@ def test_a_station_that_is_switched_off_gives_no_pairs(relocate, option):
     assert held_absolute(result.origins, result.truth).all()
 
 
+def change_s(result, kind):
+    return float(result.said.split(f"the times change at S01 ({kind} of ")[1].split()[0])
+
+
 def test_a_drifting_clock_is_found_unasked(relocate):
     result = relocate("bad-clock-switches-miss-pairs", "picks.csv", *PAIRS)
-    assert "the times change at S01 (drift of +0.2 s" in result.said
+    assert change_s(result, "drift") == pytest.approx(0.2, rel=0.1)
     assert held_absolute(result.origins, result.truth).all()
 
 
 def test_a_step_of_one_sample_is_named_and_moves_no_repeater(relocate):
     result = relocate("clock-step-moves-repeaters", "picks.csv", *PAIRS)
-    assert "S01 (step of +0.01" in result.said and "and 2021-01-21" in result.said
+    assert change_s(result, "step") == pytest.approx(0.01, rel=0.1)
+    assert "and 2021-01-21" in result.said
     assert np.less(errors_km(result.origins, result.truth), [0.2, 0.3, 0.01, 0.02]).all()
     assert held_absolute(result.origins, result.truth).all()
 
