@@ -10,15 +10,12 @@ from hypocentre.arrays import Floats
 from hypocentre.errors import HypocentreWarning
 from hypocentre.geodesy import distance_azimuth
 from hypocentre.joint.inversion import invert
-from hypocentre.joint.solution import Solution
-from hypocentre.joint.times.given_model import GivenModel
 from hypocentre.location.batch import Job, make_batch, sensor_heights_m
 from hypocentre.location.chunks import locate_chunk
 from hypocentre.location.locate import make_job
-from hypocentre.phases import NAMES
 from hypocentre.relocation.pairs import no_pairs
 from hypocentre.relocation.picks import picks_of
-from hypocentre.relocation.posing import TERM_PHASES, pose
+from hypocentre.relocation.posing import pose
 from hypocentre.relocation.start import start_of
 from hypocentre.relocation.tables.speeds import profile_table
 from hypocentre.tables import UNASSOCIATED
@@ -38,10 +35,8 @@ _GUESS_ERROR_PCT = 5.0
 LEARNT = "speeds learnt from the picks"
 
 
-def learnt_model(
-    picks: pd.DataFrame, job: Job, workers: int
-) -> tuple[Model, pd.DataFrame | None] | None:
-    """The profile, and station terms to start from; None unless there are enough local events."""
+def learnt_model(picks: pd.DataFrame, job: Job, workers: int) -> Model | None:
+    """The profile; None unless there are enough local events."""
     counts = picks["event"][picks["event"] != UNASSOCIATED].value_counts()
     if len(counts) < _FEWEST_EVENTS:
         return None
@@ -73,23 +68,7 @@ def learnt_model(
     solution = None if posed is None else invert(posed.problem, lambda: None, rough=True)
     table = guess if solution is None else profile_table(solution)
     table.attrs = {"source": LEARNT}
-    model = load_model(table, beyond=beyond)
-    return model, None if solution is None else _mean_terms(solution, model)
-
-
-def _mean_terms(solution: Solution, model: Model) -> pd.DataFrame:
-    """The median delay of each station and wave against a profile."""
-    problem, paths = solution.design.problem, solution.design.problem.paths
-    given = GivenModel(replace(problem.job, model=model), paths, problem.workers)
-    delays_s = (
-        solution.fit.equations.times_s - given.times(problem.places(solution.state.shifts))[:, 0]
-    )
-    table = {
-        "station": problem.job.stations["station"].to_numpy()[paths.site],
-        "phase": np.array(NAMES)[TERM_PHASES[paths.phase]],
-        "term_s": delays_s,
-    }
-    return pd.DataFrame(table).dropna().groupby(["station", "phase"], as_index=False).median()
+    return load_model(table, beyond=beyond)
 
 
 def _guess(picks: pd.DataFrame, job: Job) -> pd.DataFrame | None:

@@ -141,13 +141,7 @@ def relocate(
         None if model is not None or picks is None else learnt_model(picks, job, running.workers)
     )
     if learnt is not None:
-        job = make_job(
-            stations,
-            learnt[0],
-            settings,
-            learnt[1] if station_terms is None else station_terms,
-            jobs,
-        )
+        job = make_job(stations, learnt, settings, station_terms, jobs)
 
     catalogue = catalogue_of(picks, files, given, held, job, running)
     result = _checked_result(catalogue, picks, job, running, checkerboard_km)
