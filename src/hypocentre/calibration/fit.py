@@ -87,7 +87,7 @@ def times_of(picks: Picks, posed: Posed, answer: Answer) -> Times:
     )
 
 
-def _fitting(data: OfData, channel: Integers) -> Mask:
+def _fitting(data: OfData, channel: np.ndarray) -> Mask:
     """The picks that fit. Where most of a channel's miss by the same time, that is its delay."""
     own = slice(len(channel))
     fits, residuals_s = pd.Series(data.trust[own] > 0.5), pd.Series(data.residuals[own])
